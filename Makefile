@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN := .venv/bin
+EXPERIMENT_1 := --duration 1ms --grid 1us --rate 100kHz --min-gap 5us
+
+.PHONY: install demo test lint
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[all,dev]"
+	touch $@
+
+demo: install
+	$(BIN)/angie run $(EXPERIMENT_1) --board arty-a7-35 -o build/demo/arty-a7-35
+	$(BIN)/angie run $(EXPERIMENT_1) --board icebreaker -o build/demo/icebreaker
+
+test: install
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports

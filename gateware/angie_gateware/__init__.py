@@ -1,0 +1,1 @@
+"""Portable Amaranth components that play sampling patterns."""

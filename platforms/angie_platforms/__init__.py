@@ -1,0 +1,1 @@
+"""Boards, clocks, toolchains and their reports."""

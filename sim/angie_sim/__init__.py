@@ -1,0 +1,1 @@
+"""Test benches and models for the angie gateware."""

@@ -1,0 +1,45 @@
+"""Random sampling patterns for real converters.
+
+The names in `__all__` are the stable API. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from angie.errors import AngieError, CheckError, InputError, SetupError, SpecError
+from angie.spec import Spec
+
+if TYPE_CHECKING:
+    from angie.bank import Bank
+    from angie.files import load
+    from angie.generation import generate
+
+# Imported on first use, so that `import angie` does not wait for NumPy and Numba.
+_LATE = {
+    "Bank": "angie.bank",
+    "evaluate": "angie.metrics",
+    "generate": "angie.generation",
+    "load": "angie.files",
+}
+
+__all__ = [
+    "AngieError",
+    "Bank",
+    "CheckError",
+    "InputError",
+    "SetupError",
+    "Spec",
+    "SpecError",
+    "generate",
+    "load",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LATE:
+            raise AttributeError(f"module 'angie' has no attribute {name!r}")
+        return getattr(import_module(_LATE[name]), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -1,0 +1,54 @@
+"""The errors that angie raises on purpose. Each message names a cause and a way out."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral
+
+
+class AngieError(Exception):
+    """Base of every error that the command line shows without a traceback."""
+
+
+class InputError(AngieError, ValueError):
+    """A value or a file cannot be used."""
+
+
+class SpecError(InputError):
+    """A spec is unreadable or impossible. `field` names the argument to change."""
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class SetupError(AngieError):
+    """A package, a tool or a device is missing or does not work."""
+
+
+class CheckError(AngieError):
+    """The work was done and its result failed a check, such as timing."""
+
+
+def quoted(value: object, limit: int = 60) -> str:
+    """A user's value for a message: on one line, with control characters escaped, and short."""
+    if isinstance(value, int) and value.bit_length() > 4 * limit:
+        return "a huge number"
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> str:
+    """The message for a name that is not among `choices`, with the closest one if any is close."""
+    names = list(choices)
+    close = get_close_matches(str(name).lower()[:100], names, n=1)
+    hint = f"did you mean {close[0]}? Choose" if close else "choose"
+    return f"unknown {kind} {quoted(name)}: {hint} from {', '.join(names)}"
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """`value` as an int, refused unless it is a whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(
+            f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}"
+        )
+    return int(value)

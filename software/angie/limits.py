@@ -1,0 +1,10 @@
+"""Sizes past which input is refused, before anything is allocated for it."""
+
+GRID_POINTS = 2**31
+PATTERNS = 10**10
+BANK_SAMPLES = 10**11
+SEED = 2**64 - 1
+VARIANCE = 1e12
+THREADS = 1024
+# Times and frequencies lie within this many decades of 1 s and 1 Hz.
+DECADES = 30

@@ -1,0 +1,71 @@
+"""What makes a pattern correct and a seam good."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from angie.bank import Bank, Points, chunks
+from angie.errors import InputError
+from angie.spec import Spec
+
+
+def outside_limits(spec: Spec, gaps: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which gaps, in steps, break the spec's minimum or maximum."""
+    broken = gaps < spec.min_steps
+    return broken if spec.max_steps is None else broken | (gaps > spec.max_steps)
+
+
+def incorrect(spec: Spec, rows: Points) -> NDArray[np.bool_]:
+    """Which patterns have the wrong number of points, or a gap outside the limits."""
+    gaps = np.diff(rows.astype(np.int64), axis=1)
+    bad_gap = (outside_limits(spec, gaps) & (rows[:, 1:] != 0)).any(axis=1)
+    return bad_gap | (np.count_nonzero(rows, axis=1) != spec.samples)
+
+
+def faults(spec: Spec, pattern: Points) -> list[str]:
+    """Each rule that one pattern breaks, as a phrase that follows "pattern 3"."""
+    points = pattern[pattern != 0].astype(np.int64)
+    gaps = np.diff(points)
+    found = []
+    if len(points) != spec.samples:
+        found.append(f"has {len(points)} points, not {spec.samples}")
+    too_short = gaps < spec.min_steps
+    for where, limit in (
+        (too_short, f"below the minimum of {spec.min_steps}"),
+        (outside_limits(spec, gaps) & ~too_short, f"above the maximum of {spec.max_steps}"),
+    ):
+        if where.any():
+            at, more = int(where.argmax()), int(where.sum()) - 1
+            found.append(
+                f"has a gap of {gaps[at]} from point {points[at]} to {points[at + 1]}, {limit}"
+                + (f" (and {more} more)" if more else "")
+            )
+    return found
+
+
+def require_correct(bank: Bank, purpose: str) -> None:
+    """Refuse a bank with an incorrect pattern. `purpose` is what needs it, such as "the driver"."""
+    for start, rows in chunks(bank.points):
+        wrong = incorrect(bank.spec, rows)
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise InputError(
+                f"{purpose} needs correct patterns, but pattern {start + row + 1} "
+                f"{' and '.join(faults(bank.spec, rows[row]))}: "
+                "the generator angie-loop makes only correct ones"
+            )
+
+
+def seams(bank: Bank) -> NDArray[np.int64]:
+    """The gap after each pattern that has points, in steps; the last one closes the loop."""
+    frames = np.flatnonzero(bank.points[:, 0])
+    offsets = frames * bank.spec.grid_points
+    firsts = offsets + bank.points[frames, 0]
+    lasts = offsets + bank.points.max(axis=1)[frames]
+    return np.append(firsts[1:], firsts[:1] + len(bank) * bank.spec.grid_points) - lasts
+
+
+def bad_seams(bank: Bank) -> int:
+    """How many seams break the gap limits, the closing one included."""
+    return int(outside_limits(bank.spec, seams(bank)).sum())

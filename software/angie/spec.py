@@ -1,0 +1,208 @@
+"""The user's sampling problem, checked once and turned into whole steps."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from functools import cached_property
+
+from angie import limits
+from angie.errors import InputError, SpecError, quoted
+from angie.units import (
+    Quantity,
+    format_frequency,
+    format_time,
+    parse_frequency,
+    parse_time,
+    round_half_up,
+)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Spec:
+    """Frames of `duration`, sampled on a `grid` at a mean `rate`, with limits on the gaps.
+
+    Each value is text with a unit, or a number of seconds or hertz, and is kept as an exact
+    fraction. A spec exists only if its patterns can be played back to back, which is when
+    Ks·Kmin ≤ Kg ≤ Ks·Kmax; otherwise `SpecError` names the nearest values that work.
+    """
+
+    duration: Fraction
+    grid: Fraction
+    rate: Fraction
+    min_gap: Fraction | None
+    max_gap: Fraction | None
+
+    def __init__(
+        self,
+        duration: Quantity,
+        grid: Quantity,
+        rate: Quantity,
+        min_gap: Quantity | None = None,
+        max_gap: Quantity | None = None,
+    ) -> None:
+        no_max = max_gap is None or max_gap in (math.inf, "inf")
+        vars(self).update(
+            duration=_positive("duration", duration),
+            grid=_positive("grid", grid),
+            rate=_positive("rate", rate),
+            min_gap=None if min_gap is None else _positive("min_gap", min_gap) or None,
+            max_gap=None if max_gap is None or no_max else _positive("max_gap", max_gap),
+        )
+        self._check_grid()
+        self._check_rate()
+        self._check_gaps()
+
+    @cached_property
+    def grid_points(self) -> int:
+        """Kg: the steps in a frame."""
+        return math.floor(self.duration / self.grid)
+
+    @cached_property
+    def samples(self) -> int:
+        """Ks: the points in a pattern."""
+        return self._samples_at(self.rate)
+
+    @cached_property
+    def min_steps(self) -> int:
+        """Kmin: the shortest gap, in steps."""
+        return math.ceil(self.min_gap / self.grid) if self.min_gap else 1
+
+    @cached_property
+    def max_steps(self) -> int | None:
+        """Kmax: the longest gap, in steps, if there is a limit."""
+        return math.floor(self.max_gap / self.grid) if self.max_gap else None
+
+    @property
+    def actual_duration(self) -> Fraction:
+        """The frame length that the grid gives, in seconds."""
+        return self.grid_points * self.grid
+
+    @property
+    def actual_rate(self) -> Fraction:
+        """The mean rate that a whole number of samples in a frame gives, in hertz."""
+        return self.samples / self.actual_duration
+
+    @property
+    def notes(self) -> list[str]:
+        """A sentence for each requested value that the grid cannot give exactly."""
+        longest = None if self.max_steps is None else self.max_steps * self.grid
+        rows = [
+            ("duration", self.duration, self.actual_duration, format_time),
+            ("rate", self.rate, self.actual_rate, format_frequency),
+            ("min gap", self.min_gap, self.min_steps * self.grid, format_time),
+            ("max gap", self.max_gap, longest, format_time),
+        ]
+        notes = []
+        for name, asked, given, show in rows:
+            if asked and given and asked != given:
+                digits = next((n for n in range(6, 60) if show(asked, n) != show(given, n)), None)
+                notes.append(
+                    f"the grid gives a {name} of {show(given, digits)}, not {show(asked, digits)}"
+                )
+        return notes
+
+    def as_dict(self) -> dict[str, str]:
+        """The values that were given, as exact text: `Spec(**spec.as_dict()) == spec`."""
+        return {
+            field.name: (format_frequency if field.name == "rate" else format_time)(value, None)
+            .replace(" ", "")
+            .replace("µ", "u")
+            for field in fields(self)
+            if (value := getattr(self, field.name)) is not None
+        }
+
+    def __repr__(self) -> str:
+        return f"Spec({', '.join(f'{key}={text!r}' for key, text in self.as_dict().items())})"
+
+    def _samples_at(self, rate: Fraction) -> int:
+        return round_half_up(self.actual_duration * rate)
+
+    def _rate_for(self, samples: int) -> str:
+        """A short text for the rate that gives this many samples."""
+        texts = (format_frequency(samples / self.actual_duration, n) for n in range(4, 30))
+        return next(text for text in texts if self._gives(text, samples))
+
+    def _gives(self, rate: str, samples: int) -> bool:
+        number, unit = rate.split()
+        return self._samples_at(Fraction(number) * parse_frequency(f"1 {unit}")) == samples
+
+    def _steps(self, count: int) -> str:
+        return format_time(count * self.grid, None)
+
+    def _sample_range(self) -> range:
+        """The numbers of samples that the gap limits allow in a frame."""
+        if self.max_steps == 0:
+            return range(0)
+        fewest = -(-self.grid_points // self.max_steps) if self.max_steps else 1
+        return range(fewest, self.grid_points // self.min_steps + 1)
+
+    def _check_grid(self) -> None:
+        duration, grid = format_time(self.duration, None), self._steps(1)
+        if self.grid_points < 1:
+            raise SpecError(
+                f"grid {grid} is longer than the duration {duration}: "
+                f"shorten the grid to {duration} or less",
+                "grid",
+            )
+        if self.grid_points > limits.GRID_POINTS:
+            raise SpecError(
+                f"duration {duration} holds {self.grid_points:,} steps of {grid}, and the limit "
+                f"is {limits.GRID_POINTS:,}: shorten the duration to "
+                f"{self._steps(limits.GRID_POINTS)} or less, or lengthen the grid",
+                "duration",
+            )
+
+    def _check_rate(self) -> None:
+        rate, allowed = format_frequency(self.rate), self._sample_range()
+        if self.samples < 1:
+            raise SpecError(
+                f"rate {rate} puts no sample in a frame of {self._steps(self.grid_points)}: "
+                f"raise the rate to {self._rate_for(allowed[0] if allowed else 1)} or more, "
+                "or lengthen the duration",
+                "rate",
+            )
+        if self.samples > self.grid_points:
+            most = allowed[-1] if allowed else self.grid_points
+            raise SpecError(
+                f"rate {rate} is more than one sample a step of {self._steps(1)}: "
+                f"lower the rate to {self._rate_for(most)} or less, or shorten the grid",
+                "rate",
+            )
+
+    def _check_gaps(self) -> None:
+        period = Fraction(self.grid_points, self.samples)
+        mean, allowed = format_time(period * self.grid, 9), self._sample_range()
+        problems = {}
+        if self.min_gap and self.min_steps > period:
+            rate = (
+                f"lower the rate to {self._rate_for(allowed[-1])} or less, or " if allowed else ""
+            )
+            problems["min_gap"] = (
+                f"min gap {self._gap(self.min_gap, self.min_steps)} is longer than the mean period "
+                f"{mean}: {rate}lower the min gap to {self._steps(math.floor(period))} or less"
+            )
+        if self.max_gap and self.max_steps is not None and self.max_steps < period:
+            rate = f"raise the rate to {self._rate_for(allowed[0])} or more, or " if allowed else ""
+            problems["max_gap"] = (
+                f"max gap {self._gap(self.max_gap, self.max_steps)} is shorter than the mean period "
+                f"{mean}: {rate}raise the max gap to {self._steps(math.ceil(period))} or more"
+            )
+        if problems:
+            raise SpecError("; and ".join(problems.values()), next(iter(problems)))
+
+    def _gap(self, asked: Fraction, steps: int) -> str:
+        on_grid = "" if asked == steps * self.grid else f" ({self._steps(steps)} on the grid)"
+        return format_time(asked, None) + on_grid
+
+
+def _positive(field: str, value: Quantity) -> Fraction:
+    name = field.replace("_", " ")
+    parse: Callable[[Quantity, str], Fraction] = parse_frequency if field == "rate" else parse_time
+    try:
+        number = parse(value, name)
+    except InputError as error:
+        raise SpecError(str(error), field) from None
+    if number < 0 or (number == 0 and field != "min_gap"):
+        raise SpecError(f"{name} must be more than zero, not {quoted(value)}", field)
+    return number

@@ -1,0 +1,131 @@
+"""Times and frequencies as exact fractions of seconds and hertz, read from and written as text."""
+
+import math
+import re
+import unicodedata
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import NamedTuple
+
+from angie import limits
+from angie.errors import InputError, quoted
+
+Quantity = str | int | float | Fraction | Decimal
+
+
+class _Kind(NamedTuple):
+    spellings: tuple[str, ...]  # of the bare unit, in lower case
+    prefixes: dict[str, int]  # power of ten, by the prefix as typed
+    written: dict[int, str]  # unit, by power of ten
+    example: str
+
+
+_TIME = _Kind(
+    ("s", "sec", "secs", "second", "seconds"),
+    {"": 0, "m": -3, "u": -6, "U": -6, "μ": -6, "n": -9, "N": -9, "p": -12, "P": -12, "f": -15},
+    {0: "s", -3: "ms", -6: "µs", -9: "ns", -12: "ps", -15: "fs"},
+    "a time such as 5us, 2.5 ms or 1e-6 (seconds)",
+)
+_FREQUENCY = _Kind(
+    ("hz", "s/s", "sa/s", "sps"),
+    {"": 0, "m": -3, "k": 3, "K": 3, "M": 6, "g": 9, "G": 9, "T": 12},
+    {0: "Hz", 3: "kHz", 6: "MHz", 9: "GHz", 12: "THz"},
+    "a frequency such as 100kHz, 1.5 MHz or 1e5 (hertz)",
+)
+
+_QUANTITY = re.compile(
+    r"(?P<digits>[+-]?(?:\d+\.?\d*|\.\d+))(?:[eE](?P<exponent>[+-]?\d+))?"
+    r"(?:\s*/\s*(?P<divisor>\d+))?\s*(?P<unit>\D*)",
+    re.ASCII,
+)
+_LONGEST_TEXT = 200
+
+
+def parse_time(value: Quantity, name: str = "time") -> Fraction:
+    """Seconds, from a number or from text such as `5us`, `5 µs`, `1e-6` or `250/3 ns`."""
+    return _parse(value, name, _TIME)
+
+
+def parse_frequency(value: Quantity, name: str = "frequency") -> Fraction:
+    """Hertz, from a number or from text such as `100kHz`, `1 MS/s` or `1e5`."""
+    return _parse(value, name, _FREQUENCY)
+
+
+def format_time(seconds: Fraction | float, digits: int | None = 6) -> str:
+    """A time for people. With `digits=None` it reads back exactly, as a fraction if need be."""
+    return _format(_exact(seconds), digits, _TIME)
+
+
+def format_frequency(hertz: Fraction | float, digits: int | None = 6) -> str:
+    """A frequency for people. With `digits=None` it reads back exactly."""
+    return _format(_exact(hertz), digits, _FREQUENCY)
+
+
+def round_half_up(value: Fraction) -> int:
+    """The paper's [·], for values that are not negative."""
+    return math.floor(value + Fraction(1, 2))
+
+
+def _exact(number: Fraction | float) -> Fraction:
+    # A float stands for its shortest decimal form: 5e-6 / 1e-6 must be 5, not 5.000000000000001.
+    return Fraction(str(number)) if isinstance(number, float) else Fraction(number)
+
+
+def _parse(value: object, name: str, kind: _Kind) -> Fraction:
+    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+        raise InputError(f"{name} must be {kind.example}, not {quoted(value)}")
+    if isinstance(value, Rational):
+        number: Fraction | None = Fraction(int(value.numerator), int(value.denominator))
+    else:
+        number = _read(str(value), name, kind)
+    bound = 10**limits.DECADES
+    if number is None or (number and not Fraction(1, bound) <= abs(number) <= bound):
+        raise InputError(
+            f"{name} is out of range ({quoted(value)}): keep it between "
+            f"1e-{limits.DECADES} and 1e{limits.DECADES} {kind.written[0]}"
+        )
+    return number
+
+
+def _read(text: str, name: str, kind: _Kind) -> Fraction | None:
+    """The value of `text`, or None if its exponent is too large to work out."""
+    # Both micro signs become one and odd spaces plain ones. Superscripts must not become digits.
+    plain = "".join(c if c.isdigit() else unicodedata.normalize("NFKC", c) for c in text[:1000])
+    plain = re.sub(r"(?<=\d)_(?=\d)", "", plain.replace("\N{MINUS SIGN}", "-")).strip()
+    match = _QUANTITY.fullmatch(plain) if len(plain) <= _LONGEST_TEXT else None
+    if match is None or not int(match["divisor"] or 1):
+        comma = ", with a decimal point and no comma" if "," in plain else ""
+        raise InputError(f"cannot read {name} {quoted(text)}: write {kind.example}{comma}")
+    exponent = int(match["exponent"] or 0) + _power(match["unit"], text, name, kind)
+    if abs(exponent) > 2 * _LONGEST_TEXT:
+        return None
+    return Fraction(match["digits"]) * Fraction(10) ** exponent / int(match["divisor"] or 1)
+
+
+def _power(unit: str, text: str, name: str, kind: _Kind) -> int:
+    if not unit:
+        return 0
+    for prefix, power in kind.prefixes.items():
+        bare = unit.removeprefix(prefix)
+        if unit.startswith(prefix) and bare.lower() in kind.spellings:
+            # People type "mhz" for megahertz, which is nine decades from what it says.
+            if prefix == "m" and kind is _FREQUENCY and bare != "Hz":
+                raise InputError(f"{name} {quoted(text)} is ambiguous: write MHz or mHz")
+            return power
+    raise InputError(
+        f"{name} {quoted(text)} has the unit {quoted(unit)}, but needs one of "
+        f"{', '.join(kind.written.values())}"
+    )
+
+
+def _format(value: Fraction, digits: int | None, kind: _Kind) -> str:
+    fitting = [power for power in kind.written if Fraction(10) ** power <= abs(value)]
+    power = max(fitting, default=min(kind.written)) if value else 0
+    scaled = value / Fraction(10) ** power
+    with localcontext(prec=digits or 60):
+        decimal = (Decimal(scaled.numerator) / scaled.denominator).normalize()
+    if digits is None and decimal != scaled:
+        return f"{scaled} {kind.written[power]}"
+    style = "f" if abs(decimal.adjusted()) < 9 else "e"
+    return f"{decimal:{style}} {kind.written[power]}"

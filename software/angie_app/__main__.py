@@ -1,0 +1,3 @@
+from angie_app.cli import main
+
+main()

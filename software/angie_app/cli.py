@@ -1,0 +1,94 @@
+"""The `angie` command: finds the subcommand, and turns errors into messages and exit statuses."""
+
+import inspect
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from angie.errors import AngieError, CheckError
+from angie_app import output
+
+COMMANDS = (
+    "run", "spec", "generate", "check", "export", "simulate", "verilog", "build", "boards",
+    "sweep", "tune", "plot", "reproduce", "capture", "recover", "gui",
+)  # fmt: skip
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"angie {version('angie')}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Random sampling for real converters, from a timing spec to a running FPGA.
+
+    Example:
+      angie run --duration 1ms --grid 1us --rate 100kHz --min-gap 5us \\
+        --board icebreaker -o build
+    """
+
+
+def _help(function: object) -> str:
+    # A paragraph that starts with \b is printed as it stands, so examples can be pasted.
+    return (inspect.getdoc(function) or "").replace("\nExample", "\n\b\nExample")
+
+
+def _app(names: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,  # Rich would double the time that --help takes
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback(help=_help(_top))(_top)
+    for name in names:
+        if find_spec(f"angie_app.commands.{name}"):
+            command = import_module(f"angie_app.commands.{name}").command
+            app.command(name, help=_help(command))(command)
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line. The status is 0 when done, 1 if a check failed, 2 on bad input."""
+    names = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
+    message, status = None, 2
+    try:
+        _app(names)(list(arguments), prog_name="angie")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except AngieError as error:
+        message, status = str(error), 1 if isinstance(error, CheckError) else 2
+    except MemoryError:
+        message = "out of memory: ask for fewer patterns or a smaller grid"
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if message is None:
+        return 0
+    output.error(message, as_json="--json" in arguments)
+    return status
+
+
+def main() -> None:
+    """The console script."""
+    # Unwind on SIGTERM as on Ctrl-C, so that no half-written file stays behind.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # not every console can show µ
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
