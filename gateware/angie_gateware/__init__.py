@@ -1,1 +1,10 @@
-"""Portable Amaranth components that play sampling patterns."""
+"""Portable Amaranth components that play sampling patterns.
+
+The names in `__all__` are the stable API. Submodules are internal.
+"""
+
+from angie_gateware.driver import Driver
+from angie_gateware.source import Source
+from angie_gateware.verilog import to_verilog
+
+__all__ = ["Driver", "Source", "to_verilog"]

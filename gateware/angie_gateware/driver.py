@@ -1,0 +1,182 @@
+"""The component that fires `sample_now` at the points of a pattern source."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from angie import Bank, InputError, Spec
+from angie.errors import quoted, whole_number
+from angie.rules import bad_seams
+from angie_gateware.parts import every, one_shot
+from angie_gateware.rom import Rom
+from angie_gateware.source import Source
+from angie_gateware.timer import Timer
+
+MOST_LANES = 32
+MOST_CLOCKS_PER_STEP = 2**48
+
+
+class Driver(wiring.Component):
+    """Plays a bank from a ROM, or the patterns of any `Source`, in the `sync` domain.
+
+    A step lasts `clocks_per_step` clocks, or a clock holds `lanes` steps. `sample_now` and
+    `frame_start` are registers with a bit for each lane, bit 0 earliest, and pulse for one clock.
+    `frame_start` pulses in step 1 of a frame, and point n pulses `sample_now` n - 1 steps later.
+
+    While `enable` is high, frames follow each other with no dead step. A clock edge that finds
+    `enable` low, or reset high, clears the outputs and abandons the frame. The next start is from
+    the first pattern, and waits out the minimum gap. If the source falls behind, pulses stop until
+    the next start, and `underrun` stays high until reset.
+
+    With `triggered`, a rising edge of `trigger` while `ready` is high plays the next pattern, and
+    `frame_start` follows `trigger_latency` clocks later. `ready` returns `trigger_period` clocks
+    after the edge. An edge before that is ignored, and pulses `early_trigger`.
+    """
+
+    trigger_latency = 3
+
+    def __init__(
+        self,
+        patterns: Bank | Source,
+        *,
+        clocks_per_step: int = 1,
+        lanes: int = 1,
+        triggered: bool = False,
+        allow_bad_seams: bool = False,
+    ) -> None:
+        self.clocks_per_step, self.lanes = checked_pace(clocks_per_step, lanes)
+        self.triggered = bool(triggered)
+        self.source = self._source_for(patterns)
+        self.spec: Spec = self.source.spec
+        if isinstance(patterns, Bank) and not (triggered or allow_bad_seams):
+            require_good_seams(patterns)
+        members = {"enable": In(1), "sample_now": Out(self.lanes), "frame_start": Out(self.lanes)}
+        if triggered:
+            members |= {"trigger": In(1), "ready": Out(1), "early_trigger": Out(1)}
+        super().__init__(members | {"underrun": Out(1)})
+
+    @property
+    def trigger_period(self) -> int:
+        """The fewest clocks between triggers: a frame, and what the shortest seam lacks."""
+        lacking = max(0, self.spec.min_steps - self.source.shortest_gap)
+        return max(2, self._clocks(self.source._frame_steps + lacking))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.source = self.source
+
+        # The count survives reset, which is what keeps a reset from shortening a gap.
+        restart = Signal(init=1)
+        resting = one_shot(m, ~restart, self._clocks(self.spec.min_steps), "rest", reset_less=True)
+        m.d.sync += restart.eq(~self.enable | (restart & resting))
+        m.d.comb += self.source.restart.eq(restart)
+
+        m.submodules.grid = ResetInserter(restart)(grid := Module())
+        tick = Signal()
+        samples = self._timer(grid, "samples", self.source, tick)
+        primed = samples.primed
+        if self.source._frame_steps % self.lanes == 0:
+            frames = every(grid, tick, self.source._frame_steps // self.lanes, "frame_left")
+        else:
+            grid.submodules.frame_gaps = frame_gaps = _FrameGaps(self.spec, self.lanes)
+            timer = self._timer(grid, "frames", frame_gaps, tick)
+            frames, primed = timer.fire, primed & timer.primed
+
+        running = self._triggers(m, grid, primed & ~restart) if self.triggered else primed
+        grid.d.sync += tick.eq(every(grid, running, self.clocks_per_step, "step_left"))
+        live = self.enable & ~samples.starved
+        grid.d.sync += self.sample_now.eq(Mux(live, samples.fire, 0))
+        grid.d.sync += self.frame_start.eq(Mux(live, frames, 0))
+        if not isinstance(self.source, Rom):
+            m.d.sync += self.underrun.eq(self.underrun | samples.starved)
+        return m
+
+    def _timer(self, m: Module, name: str, source: Source, tick: Value) -> Timer:
+        m.submodules[name] = timer = Timer(source, self.lanes, self.clocks_per_step)
+        wiring.connect(m, source.gaps, timer.gaps)
+        m.d.comb += timer.tick.eq(tick)
+        return timer
+
+    def _triggers(self, m: Module, grid: Module, primed: Value) -> Value:
+        """High for the length of a frame after each trigger that is accepted."""
+        was_high = Signal(init=1)
+        edge = self.trigger & ~was_high
+        accepted = edge & self.ready
+        m.d.comb += self.ready.eq(
+            primed & ~one_shot(grid, accepted, self.trigger_period - 1, "busy_left")
+        )
+        m.d.sync += was_high.eq(self.trigger)
+        m.d.sync += self.early_trigger.eq(edge & self.enable & ~self.ready)
+        return one_shot(grid, accepted, self._clocks(self.source._frame_steps), "run_left")
+
+    def _clocks(self, steps: int) -> int:
+        return -(-steps * self.clocks_per_step // self.lanes)
+
+    def _source_for(self, patterns: Bank | Source) -> Source:
+        lanes = self.lanes
+        if isinstance(patterns, Bank):
+            return Rom(
+                patterns,
+                clocks_per_step=self.clocks_per_step,
+                lanes=lanes,
+                triggered=self.triggered,
+            )
+        if not isinstance(patterns, Source):
+            raise InputError(
+                f"a driver needs an angie.Bank or an angie_gateware.Source, not {quoted(patterns)}"
+            )
+        if patterns._shortest_word < lanes:
+            raise InputError(
+                f"this source gives one gap a clock, and its gaps may be as short as "
+                f"{patterns.shortest_gap} steps, which is less than {lanes} lanes: "
+                f"use {patterns.shortest_gap} lanes or fewer, or play a bank from a ROM"
+            )
+        if self.triggered and patterns._frame_steps % lanes:
+            raise InputError(
+                f"a triggered frame from this source must fill whole clocks, and "
+                f"{patterns._frame_steps} steps are no multiple of {lanes} lanes: "
+                "change the duration or the lanes, or play a bank from a ROM"
+            )
+        return patterns
+
+
+class _FrameGaps(Source):
+    """The gaps between frame starts, for frames that end inside a clock."""
+
+    def __init__(self, spec: Spec, lanes: int) -> None:
+        steps = spec.grid_points
+        self._batch = -(-lanes // steps)
+        super().__init__(spec, longest_gap=steps, shortest_gap=steps)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        begun = Signal()
+        with m.If(self.gaps.ready):
+            m.d.sync += begun.eq(1)
+        frames = Cat([Const(self.spec.grid_points)] * self._batch)
+        m.d.comb += self.gaps.valid.eq(1), self.gaps.payload.eq(Mux(begun, frames, 1))
+        return m
+
+
+def checked_pace(clocks_per_step: int, lanes: int) -> tuple[int, int]:
+    """The two numbers that set the length of a step, refused unless they go together."""
+    clocks_per_step = whole_number("clocks per step", clocks_per_step, 1, MOST_CLOCKS_PER_STEP)
+    lanes = whole_number("lanes", lanes, 1, MOST_LANES)
+    if clocks_per_step > 1 and lanes > 1:
+        raise InputError(
+            f"a step cannot last {clocks_per_step} clocks while a clock holds {lanes} steps: "
+            "set the clocks per step or the lanes, and leave the other at 1"
+        )
+    return clocks_per_step, lanes
+
+
+def require_good_seams(bank: Bank) -> None:
+    """Refuse a bank that breaks its gap limits when it is played in a loop."""
+    if bad := bad_seams(bank):
+        raise InputError(
+            f"{bad:,} of the bank's {len(bank):,} seams break the gap limits, so continuous mode "
+            "would too: make the bank with the generator angie-loop, play one pattern a trigger "
+            "(--triggered), or accept them (--allow-bad-seams)"
+        )

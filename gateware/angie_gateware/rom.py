@@ -1,0 +1,141 @@
+"""A bank in read-only memory, stored as gaps because they need fewer bits than points."""
+
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+from amaranth import Module, Mux, Signal
+from amaranth.lib import memory, wiring
+from amaranth.lib.wiring import In, Out
+from numpy.typing import NDArray
+
+from angie import Bank, InputError
+from angie.rules import require_correct
+from angie_gateware.parts import stage
+from angie_gateware.source import Source, bank_gaps
+
+# More than the block RAM of nearly any FPGA holds, and minutes of work for Amaranth.
+MOST_SAMPLES = 2**24
+
+
+@dataclass(frozen=True)
+class RomShape:
+    """The size of the memory that holds a bank."""
+
+    width: int
+    depth: int
+    samples: int
+
+    @property
+    def bits(self) -> int:
+        return self.width * self.depth
+
+    @property
+    def bits_per_sample(self) -> float:
+        return self.bits / self.samples
+
+
+def rom_shape(bank: Bank, *, lanes: int = 1, triggered: bool = False) -> RomShape:
+    """The memory that `Driver` would build for a correct bank."""
+    words = _words(bank_gaps(bank, frame_steps(bank, lanes, triggered)), lanes)
+    return RomShape(words.shape[1] * int(words.max()).bit_length(), len(words), bank.points.size)
+
+
+def frame_steps(bank: Bank, lanes: int, triggered: bool) -> int:
+    """The length of a frame in the stream: triggered frames are padded to whole clocks."""
+    steps = bank.spec.grid_points
+    return steps + -steps % lanes if triggered else steps
+
+
+class Rom(Source):
+    """Streams a bank in a loop."""
+
+    def __init__(self, bank: Bank, *, clocks_per_step: int, lanes: int, triggered: bool) -> None:
+        if bank.points.size > MOST_SAMPLES:
+            fits = MOST_SAMPLES // bank.spec.samples
+            raise InputError(
+                f"the bank has {bank.points.size:,} samples, and a ROM holds {MOST_SAMPLES:,} at "
+                f"most: {f'use {fits:,} patterns or fewer, or ' if fits else ''}"
+                "generate the patterns on the chip (--on-chip)"
+            )
+        require_correct(bank, "the driver")
+        self.bank = bank
+        self._steps = frame_steps(bank, lanes, triggered)
+        gaps = bank_gaps(bank, self._steps)
+        self._words = _words(gaps, lanes)
+        self._batch = self._words.shape[1]
+        self._relaxed = self._shortest_word * clocks_per_step >= 2 * lanes
+        super().__init__(bank.spec, longest_gap=int(gaps.max()), shortest_gap=int(gaps.min()))
+
+    @property
+    def _shortest_word(self) -> int:
+        return int(self._words.sum(axis=1).min())
+
+    @property
+    def _frame_steps(self) -> int:
+        return self._steps
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        shifts = self.longest_gap.bit_length() * np.arange(self._batch, dtype=object)
+        words = (self._words.astype(object) << shifts).sum(axis=1).tolist()
+        m.submodules.table = table = Table(len(self.gaps.payload), words)
+
+        # The memory holds the gap after each sample, so the first point goes ahead of it.
+        read_once, read_twice = Signal(), Signal()
+        advance = stage(m, self.gaps, 1, relaxed=self._relaxed)
+        m.d.comb += table.enable.eq(advance)
+        m.d.comb += self.gaps.payload.eq(Mux(read_twice, table.data, int(self.bank.points[0, 0])))
+
+        address = Signal.like(table.address, name="address", reset_less=True)
+        at_end = Signal(reset_less=True)
+        m.d.comb += table.address.eq(address)
+        with m.If(advance):
+            m.d.sync += read_once.eq(1), read_twice.eq(read_once)
+            m.d.sync += address.eq(Mux(at_end, 0, address + 1))
+            m.d.sync += at_end.eq(address == len(words) - 2)
+        with m.If(self.restart):
+            m.d.sync += [s.eq(0) for s in (self.gaps.valid, read_once, read_twice, address, at_end)]
+        return m
+
+
+class Table(wiring.Component):
+    """Read-only words: `data` follows `address` by two clocks in which `enable` is high.
+
+    A platform with a method `get_angie_table(table)` may return its own memory in place of this
+    one, or None. That is the way to a block RAM's output register where synthesis misses it.
+    """
+
+    def __init__(self, width: int, words: list[int]) -> None:
+        self.words = words
+        super().__init__({"address": In(range(len(words))), "enable": In(1), "data": Out(width)})
+
+    def elaborate(self, platform: Any) -> Any:
+        own = platform.get_angie_table(self) if hasattr(platform, "get_angie_table") else None
+        if own is not None:
+            return own
+        m = Module()
+        m.submodules.rom = rom = memory.Memory(
+            shape=len(self.data), depth=len(self.words), init=self.words
+        )
+        port = rom.read_port()
+        held = Signal.like(self.data, name="held", reset_less=True)
+        m.d.comb += port.addr.eq(self.address), port.en.eq(self.enable), self.data.eq(held)
+        with m.If(self.enable):
+            m.d.sync += held.eq(port.data)
+        return m
+
+
+def _words(gaps: NDArray[np.int64], lanes: int) -> NDArray[np.int64]:
+    """The gaps in the narrowest rows that each last a clock or more, padded with zeros."""
+    gaps = np.tile(gaps, -(-lanes // int(gaps.sum())))  # a loop may be shorter than a clock
+    for batch in count(1):
+        depth = -(-len(gaps) // batch)
+        starts = np.arange(depth + 1) * len(gaps) // depth
+        if np.add.reduceat(gaps, starts[:-1]).min() >= lanes:
+            break
+    sizes = np.diff(starts)
+    words = np.zeros((depth, sizes.max()), np.int64)
+    words[np.arange(sizes.max()) < sizes[:, None]] = gaps
+    return words if depth > 1 else np.tile(words, (2, 1))  # the address needs a bit

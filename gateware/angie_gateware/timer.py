@@ -1,0 +1,102 @@
+"""The grid counter and the comparator, which turn a stream of gaps into pulses."""
+
+from typing import Any
+
+from amaranth import Module, Signal, Value
+from amaranth.lib import data, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from angie_gateware.parts import stage
+from angie_gateware.source import Source
+
+
+class Timer(wiring.Component):
+    """Counts off the gaps of `source`, `lanes` steps at each `tick`.
+
+    `fire` has a bit for each step of this tick that holds a sample. Ticks may begin once `primed`
+    is high. `starved` rises if a gap comes too late; `fire` is wrong from the same clock on.
+    """
+
+    def __init__(self, source: Source, lanes: int, clocks_per_step: int) -> None:
+        self._lanes = lanes
+        self._batch = source._batch
+        self._relaxed = source._shortest_word * clocks_per_step >= 2 * lanes
+        # A sample's place: so many ticks after the last sample of the word before, in this lane.
+        longest_wait = (lanes - 1 + self._batch * source.longest_gap) // lanes
+        place = data.StructLayout({"ticks": range(longest_wait + 1), "lane": range(lanes)})
+        self._places = data.ArrayLayout(place, self._batch)
+        super().__init__(
+            {
+                "gaps": In(source.gaps.signature),
+                "tick": In(1),
+                "fire": Out(lanes),
+                "primed": Out(1),
+                "starved": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        supply = self.gaps if self._lanes == 1 else self._split(m)
+        following = self._places(supply.payload.as_unsigned())
+        current = Signal(self._places, reset_less=True)
+
+        # The counter runs a tick ahead, so that the comparator's answer can be a register.
+        ahead = Signal.like(current[-1].ticks, name="ahead", reset_less=True)
+        due = Signal(init=1)
+        loaded = Signal()
+        with m.If(self.tick | ~loaded):
+            with m.If(due):
+                m.d.comb += supply.ready.eq(1)
+                m.d.sync += current.eq(following), ahead.eq(2)
+                m.d.sync += due.eq((following[-1].ticks == 1) | ~supply.valid)
+            with m.Else():
+                m.d.sync += ahead.eq(ahead + 1), due.eq(ahead == current[-1].ticks)
+        with m.If(supply.valid):
+            m.d.sync += loaded.eq(1), self.primed.eq(loaded)
+        with m.If(self.tick & due & ~supply.valid):
+            m.d.sync += self.starved.eq(1)
+
+        # A word lasts a tick or more, so one tick meets this word and at most the next one's head.
+        now = (ahead - 1)[: len(ahead)]
+        hits = [(due, current[-1].lane)]
+        for n in range(self._batch - 1):
+            hits.append((current[n].ticks == now, current[n].lane))
+            hits.append((due & supply.valid & (following[n].ticks == 0), following[n].lane))
+        with m.If(self.tick):
+            m.d.comb += self.fire.eq(_any_of([hit << lane for hit, lane in hits]))
+        return m
+
+    def _split(self, m: Module) -> stream.Interface:
+        """A pipeline stage that turns gaps into ticks and lanes."""
+        out = stream.Signature(self._places.size).create(path=("places",))
+        places = Signal(self._places, reset_less=True)
+        # Step 0, from which the first gap counts, is the last lane of the tick before the first.
+        lane = Signal(range(self._lanes), init=self._lanes - 1)
+        m.d.comb += self.gaps.ready.eq(stage(m, out, self.gaps.valid, relaxed=self._relaxed))
+        m.d.comb += out.payload.eq(places)
+
+        width = len(self.gaps.payload) // self._batch
+        steps = lane
+        for n in range(self._batch):
+            before, steps = steps, Signal(range(self._lanes + (n + 1 << width)), name=f"steps{n}")
+            m.d.comb += steps.eq(before + self.gaps.payload.word_select(n, width))
+            with m.If(self.gaps.ready):
+                m.d.sync += places[n].lane.eq(_remainder(steps, self._lanes))
+                m.d.sync += places[n].ticks.eq(_quotient(steps, self._lanes))
+        with m.If(self.gaps.ready & self.gaps.valid):
+            m.d.sync += lane.eq(_remainder(steps, self._lanes))
+        return out
+
+
+def _quotient(value: Value, divisor: int) -> Value:
+    return value[divisor.bit_length() - 1 :] if divisor.bit_count() == 1 else value // divisor
+
+
+def _remainder(value: Value, divisor: int) -> Value:
+    return value[: divisor.bit_length() - 1] if divisor.bit_count() == 1 else value % divisor
+
+
+def _any_of(masks: list[Value]) -> Value:
+    half = len(masks) // 2
+    return _any_of(masks[:half]) | _any_of(masks[half:]) if half else masks[0]
