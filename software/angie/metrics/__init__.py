@@ -1,0 +1,73 @@
+"""The paper's statistics of a bank, with seams and sidelobes added."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+
+from angie import rules
+from angie.bank import Bank, Points, chunk_rows, chunks
+from angie.errors import InputError, quoted
+from angie.generation import thread_count
+from angie.metrics.result import METRICS, Metrics, format_value
+from angie.metrics.tally import Tally
+
+__all__ = ["METRICS", "Fault", "Metrics", "Tally", "evaluate", "format_value", "list_faults"]
+
+# Each thread has its own table of the grid, so large grids get fewer threads.
+_TABLE_ENTRIES = 2**23
+
+
+class Fault(NamedTuple):
+    """An incorrect pattern, counted from 1, and each rule that it breaks."""
+
+    pattern: int
+    reasons: list[str]
+
+    def __str__(self) -> str:
+        return f"pattern {self.pattern} {'; '.join(self.reasons)}"
+
+
+def evaluate(bank: Bank, *, threads: int | None = None) -> Metrics:
+    """Measure a bank against its spec, a chunk at a time. `threads` does not change the result."""
+    if not isinstance(bank, Bank):
+        raise InputError(
+            f"evaluate needs an angie.Bank, not {quoted(bank)}: "
+            "use angie.load(path) or angie.Bank(spec, points)"
+        )
+    stop = Event()
+
+    def tally_of(points: Points) -> Tally:
+        tally = Tally(bank.spec)
+        for _, rows in chunks(points):
+            if stop.is_set():
+                break
+            tally.add(rows)
+        return tally
+
+    most = min(
+        len(bank) // chunk_rows(bank.points.shape[1]), _TABLE_ENTRIES // bank.spec.grid_points
+    )
+    parts = np.array_split(bank.points, max(1, min(thread_count(threads), most)))
+    with ThreadPoolExecutor(len(parts)) as pool:
+        try:
+            first, *rest = pool.map(tally_of, parts)
+        finally:
+            stop.set()  # so that Ctrl-C does not wait for the threads to finish
+    for later in rest:
+        first.merge(later)
+    return first.metrics()
+
+
+def list_faults(bank: Bank, limit: int = 10) -> list[Fault]:
+    """The first `limit` incorrect patterns."""
+    return list(islice(_faults(bank), limit))
+
+
+def _faults(bank: Bank) -> Iterator[Fault]:
+    for start, rows in chunks(bank.points):
+        for row in np.flatnonzero(rules.incorrect(bank.spec, rows)):
+            yield Fault(start + int(row) + 1, rules.faults(bank.spec, rows[row]))

@@ -1,0 +1,66 @@
+"""The metrics of a bank, and what each one means."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True, kw_only=True)
+class Metrics:
+    """What `angie.evaluate` finds. The names are the keys of `angie check --json`.
+
+    A value is None where it is undefined, such as e_p* when no pattern is correct.
+    """
+
+    patterns: int
+    incorrect: int
+    gamma: float
+    gamma_f: float
+    gamma_min: float
+    gamma_max: float
+    e_f: float
+    e_min: float
+    e_max: float
+    bad_seams: int
+    e_p: float | None
+    e_p_star: float | None
+    noise_floor: float
+    unique: int
+    unique_star: int
+    peak_sidelobe: float | None
+    sidelobe_patterns: int
+
+
+class Meaning(NamedTuple):
+    """How a metric is shown to people."""
+
+    symbol: str
+    explanation: str
+
+
+METRICS = {
+    "patterns": Meaning("N", "patterns evaluated"),
+    "gamma": Meaning("γ", "share of patterns that break any rule"),
+    "gamma_f": Meaning("γ_f", "share with the wrong number of points"),
+    "gamma_min": Meaning("γ_min", "share with a gap that is too short"),
+    "gamma_max": Meaning("γ_max", "share with a gap that is too long"),
+    "e_f": Meaning("e_f", "mean squared relative error of the rate"),
+    "e_min": Meaning("e_min", "mean squared share of a pattern's gaps that are too short"),
+    "e_max": Meaning("e_max", "mean squared share of a pattern's gaps that are too long"),
+    "bad_seams": Meaning("bad seams", "gaps between patterns that break a limit when looped"),
+    "e_p": Meaning("e_p", "how unevenly the grid is used; 0 is flat"),
+    "e_p_star": Meaning("e_p*", "e_p of the correct patterns alone"),
+    "noise_floor": Meaning("noise floor", "the e_p that chance alone gives N patterns"),
+    "unique": Meaning("η", "distinct patterns"),
+    "unique_star": Meaning("η*", "distinct correct patterns"),
+    "peak_sidelobe": Meaning("peak sidelobe", "a typical pattern's worst alias; 1 is a full copy"),
+}
+
+
+def format_value(value: float | None) -> str:
+    """A metric for people: counts in full, the rest to three digits."""
+    if value is None:
+        return "undefined"
+    if isinstance(value, int):
+        return f"{value:,}"
+    # A share just short of 1 must not read as all.
+    return f"{value:.6g}" if 0.999 < value < 1 else f"{value:.3g}"

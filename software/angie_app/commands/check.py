@@ -1,0 +1,69 @@
+"""`angie check`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from angie_app import output
+from angie_app.bank_options import BankOptions
+from angie_app.options import BankPath, Json, grouped
+
+if TYPE_CHECKING:
+    from angie.metrics import Fault, Metrics
+
+
+@grouped
+def command(
+    path: BankPath,
+    given: BankOptions,
+    faults: Annotated[
+        int, Option(metavar="N", min=0, max=10**9, help="How many incorrect patterns to name.")
+    ] = 5,
+    as_json: Json = False,
+) -> None:
+    """Evaluate patterns against their spec.
+
+    The status is 1 if any pattern is incorrect. Bad seams are reported only.
+
+    Example:
+      angie check bank.npz
+      angie check patterns.csv --duration 1ms --grid 1us --rate 100kHz --min-gap 5us
+    """
+    from angie.metrics import evaluate, list_faults
+
+    bank = given.load(path)
+    metrics = evaluate(bank)
+    found = list_faults(bank, min(faults, metrics.incorrect))
+    data = asdict(metrics) | {"faults": [fault._asdict() for fault in found]}
+    output.result(data, [*_table(metrics), "", *_verdict(metrics, found)], as_json)
+    if metrics.incorrect:
+        raise Exit(1)
+
+
+def _table(metrics: "Metrics") -> list[str]:
+    from angie.metrics import METRICS, format_value
+
+    rows = {
+        key: [symbol, format_value(getattr(metrics, key)), explanation]
+        for key, (symbol, explanation) in METRICS.items()
+    }
+    if 0 < metrics.sidelobe_patterns < metrics.patterns:
+        rows["peak_sidelobe"][2] += f" (of the first {metrics.sidelobe_patterns:,})"
+    return output.columns(rows.values())
+
+
+def _verdict(metrics: "Metrics", found: "list[Fault]") -> list[str]:
+    if metrics.incorrect:
+        unnamed = metrics.incorrect - len(found)
+        return [
+            f"incorrect patterns: {metrics.incorrect:,} of {metrics.patterns:,}",
+            *(f"  {fault}" for fault in found),
+            *([f"  and {unnamed:,} more (--faults N names more)"] if found and unnamed else []),
+        ]
+    if metrics.bad_seams:
+        return [
+            "every pattern is correct, but back to back they break the gap limits: "
+            "trigger each frame, or generate with angie-loop"
+        ]
+    return ["every pattern is correct, and so is every seam"]
