@@ -1,0 +1,172 @@
+"""The part of the on-chip generator that turns random words into gaps."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from angie.generators.integer_bits import WORD_BITS
+from angie.generators.integer_plan import BYTE_SUM_MEAN, Plan
+from angie_gateware.onchip.arithmetic import (
+    Divider,
+    Multiplier,
+    divider_clocks,
+    multiplier_clocks,
+    times,
+)
+
+
+def turn_clocks(plan: Plan) -> int:
+    """The clocks that a `Placer` takes for each gap."""
+    return divider_clocks(plan.span) + multiplier_clocks(max(plan.span, plan.firsts)) + 4
+
+
+class Placer(wiring.Component):
+    """Makes a gap from each random `word`, in a turn of `turn_clocks(plan)` clocks.
+
+    The steps of a turn are: divide (several clocks), measure, choose the room, multiply (several
+    clocks), clamp and commit. The last waits until `gaps` is free, and pulses `advance`.
+
+    A seam has no choice left, so its turn draws the first point of the frame after next instead.
+    Two such turns follow a reset: one draws frame 0's first point, and the next sends it.
+
+    The registers that last from turn to turn are attributes, for the proof to state its invariant.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        super().__init__(
+            {
+                "word": In(WORD_BITS),
+                "advance": Out(1),
+                "gaps": Out(stream.Signature(range(plan.longest_gap + 1))),
+            }
+        )
+        self.phase = Signal(turn_clocks(plan), init=1)  # one-hot
+        self.opened = Signal(2)  # a one enters with each of the first two turns
+        self.seam = Signal(init=1)
+        self.next_first = Signal(range(plan.firsts + 1), reset_less=True)
+        self.slack = Signal(range(plan.horizon * plan.span + 1), reset_less=True)
+        # The gaps up to the target, the slack that those after this one can hold, and the gaps of
+        # the frame that lie past the target.
+        self.ahead = Signal(range(plan.horizon + 1), reset_less=True)
+        self.capacity = Signal.like(self.slack, name="capacity")
+        self.beyond = Signal(range(plan.spec.samples - plan.horizon + 1), reset_less=True)
+        self.carry = Signal(range(plan.spec.samples), reset_less=True)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        plan, phase = self.plan, self.phase
+        m.submodules.divider = divider = Divider(plan.span, plan.horizon)
+        measuring, choosing = phase[divider.clocks], phase[divider.clocks + 1]
+        clamping, committing = phase[-2], phase[-1]
+        m.d.comb += self.advance.eq(committing & (~self.gaps.valid | self.gaps.ready))
+        with m.If(~committing | self.advance):
+            m.d.sync += phase.eq(phase.rotate_left(1))
+
+        low, high = self._limits(m)
+        mean = _register(m, "mean", range(plan.span + 1), divider.quotient, measuring)
+        wide = range(-plan.span, plan.span + 1)
+        to_low = _register(m, "to_low", wide, low - divider.quotient, measuring)
+        to_high = _register(m, "to_high", wide, high - divider.quotient, measuring)
+        product = self._product(m, choosing, divider.quotient, low, high)
+
+        offset = product.shift_right(plan.shift)
+        clamped = Mux(
+            self.seam | (offset < to_low), low, Mux(offset > to_high, high, mean + offset)
+        )
+        excess = _register(m, "excess", range(plan.span + 1), clamped, clamping)
+        drawn = product.shift_right(plan.uniform_bits)[: len(self.next_first)] + 1
+        drawn_first = _register(m, "drawn_first", self.next_first.shape(), drawn, clamping)
+
+        slack, ahead = self._commit(m, excess, drawn_first)
+        m.d.comb += divider.start.eq(committing), divider.divisor.eq(self.ahead)
+        m.d.comb += divider.dividend.eq(slack + ahead[1:])
+        self._send(m, excess)
+        return m
+
+    def _limits(self, m: Module) -> tuple[Value, Value]:
+        """The least and the greatest excess after which the frame can still end correctly."""
+        span, min_steps = self.plan.span, self.plan.spec.min_steps
+        # The seam must be long enough to reach the next first point from inside this frame.
+        reserve = Mux(self.next_first > min_steps, self.next_first - min_steps, 0)
+        spare = self.slack - reserve[: len(self.next_first)]
+        forced = self.slack - self.capacity
+        low = _register(m, "low", range(span + 1), Mux(forced < 0, 0, forced))
+        high = _register(m, "high", range(span + 1), Mux(spare > span, span, spare))
+        return low, high
+
+    def _product(self, m: Module, start: Value, mean: Value, low: Value, high: Value) -> Value:
+        """Noise × room + a half, or in a seam's turn a uniform number × the first points."""
+        plan = self.plan
+        excess = range(plan.span + 1)
+        below = _register(m, "below", excess, mean - low)
+        above = _register(m, "above", excess, Mux(high < mean, mean - high, high - mean))
+
+        byte_sum = sum(self.word.word_select(n, 8) for n in range(4)) - BYTE_SUM_MEAN
+        normal = _register(m, "normal", range(-BYTE_SUM_MEAN, BYTE_SUM_MEAN + 1), byte_sum)
+        width = 1 + max((BYTE_SUM_MEAN * plan.gain).bit_length(), plan.uniform_bits)
+        factor = Mux(self.seam, self.word[-plan.uniform_bits :], times(normal, plan.gain))
+
+        m.submodules.multiplier = unit = Multiplier(width, max(plan.span, plan.firsts), plan.shift)
+        m.d.comb += [
+            unit.start.eq(start),
+            unit.factor.eq(_register(m, "factor", signed(width), factor)),
+            unit.count.eq(Mux(self.seam, plan.firsts, Mux(below < above, below, above))),
+            unit.addend.eq((~self.seam).shift_left(plan.shift - 1)),
+        ]
+        return unit.product
+
+    def _commit(self, m: Module, excess: Value, drawn_first: Value) -> tuple[Value, Value]:
+        """Move on by one gap. Returns the slack and the gaps ahead that the next turn will find."""
+        plan = self.plan
+        receding, refill = self._recede(m)
+        counted = Mux(self.seam, plan.horizon, self.ahead - ~receding)
+        ahead = _register(m, "next_ahead", self.ahead.shape(), counted)
+        kept = Mux(self.seam, plan.base_slack - self.next_first, self.slack + refill)
+        kept = _register(m, "kept", self.slack.shape(), kept)
+        slack = (kept + Mux(self.seam, drawn_first, -excess))[: len(self.slack)]
+        with m.If(self.advance):
+            m.d.sync += self.slack.eq(slack), self.ahead.eq(ahead)
+            m.d.sync += self.seam.eq((ahead == 1) | ~self.opened[0])
+            m.d.sync += self.opened.eq(Cat(1, self.opened))
+            with m.If(self.seam):
+                early = ~self.opened[0] & (drawn_first < plan.least_opening)
+                m.d.sync += self.next_first.eq(Mux(early, plan.least_opening, drawn_first))
+                m.d.sync += self.capacity.eq((plan.horizon - 1) * plan.span)
+            with m.Elif(~receding):
+                m.d.sync += self.capacity.eq(self.capacity - plan.span)
+        return slack, ahead
+
+    def _recede(self, m: Module) -> tuple[Value, Value]:
+        """Whether the target moves on by a mean period with this gap, and the slack that it adds."""
+        spec, horizon = self.plan.spec, self.plan.horizon
+        period, fraction = divmod(spec.grid_points, spec.samples)
+        if horizon == spec.samples:
+            return Const(0), Const(0)
+        receding = _register(m, "receding", 1, self.beyond != 0)
+        extra = _register(m, "extra", 1, self.carry >= spec.samples - fraction)
+        with m.If(self.advance & self.seam):
+            m.d.sync += self.beyond.eq(spec.samples - horizon)
+            m.d.sync += self.carry.eq(horizon * fraction % spec.samples)
+        with m.Elif(self.advance & receding):
+            m.d.sync += self.beyond.eq(self.beyond - 1)
+            m.d.sync += self.carry.eq(self.carry + Mux(extra, fraction - spec.samples, fraction))
+        whole = period - spec.min_steps
+        return receding, Mux(receding, Mux(extra, whole + 1, whole), 0)
+
+    def _send(self, m: Module, excess: Value) -> None:
+        gap = Mux(self.opened[1], excess + self.plan.spec.min_steps, self.next_first)
+        with m.If(self.advance):
+            m.d.sync += self.gaps.payload.eq(gap), self.gaps.valid.eq(self.opened[0])
+        with m.Elif(self.gaps.ready):
+            m.d.sync += self.gaps.valid.eq(0)
+
+
+def _register(m: Module, name: str, shape: Any, value: Value, when: Value | int = 1) -> Signal:
+    """`value` one clock later. It is read only once it has settled, so it needs no reset."""
+    signal = Signal(shape, name=name, reset_less=True)
+    with m.If(when):
+        m.d.sync += signal.eq(value)
+    return signal

@@ -1,0 +1,84 @@
+"""The on-chip generator, put together: random words, the placer, and a buffer for bursts."""
+
+from fractions import Fraction
+from typing import Any
+
+from amaranth import Module, ResetInserter, Signal
+from amaranth.lib import wiring
+from amaranth.lib.fifo import SyncFIFOBuffered
+from amaranth.lib.wiring import In
+
+from angie import Spec
+from angie.generators.integer_bits import STIR_ROUNDS
+from angie.generators.integer_plan import Plan
+from angie_gateware.driver import checked_pace
+from angie_gateware.onchip.pace import Buffer, buffer_for
+from angie_gateware.onchip.placer import Placer, turn_clocks
+from angie_gateware.onchip.words import RandomWords
+from angie_gateware.source import Source
+
+
+class OnChipSource(Source):
+    """Feeds a `Driver` with the endless patterns of `angie-int`, made on the chip.
+
+    Give it the driver's `clocks_per_step` and `lanes`. It sizes its buffer for the worst that any
+    random bits can do at that pace, and raises `InputError` if no buffer would be enough.
+
+    Each start plays from frame 0, and the first gap is valid at most `startup_clocks` after
+    `restart` falls. With `seed_port`, the seed is whatever `seed_in` held at the last clock edge
+    with `restart` high: set it while the driver is disabled. Left undriven, it holds `seed`.
+    """
+
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        variance: float | None = None,
+        seed: int | None = 0,
+        clocks_per_step: int = 1,
+        lanes: int = 1,
+        seed_port: bool = False,
+    ) -> None:
+        self._plan = plan = Plan(spec, variance, seed)
+        self._buffer = buffer_for(plan, Fraction(*checked_pace(clocks_per_step, lanes)))
+        self._seed_port = seed_port
+        self.variance, self.seed = plan.variance, plan.seed
+        members = {"seed_in": In(64, init=plan.seed)} if seed_port else {}
+        super().__init__(spec, longest_gap=plan.longest_gap, members=members)
+
+    @property
+    def startup_clocks(self) -> int:
+        """The most clocks from the fall of `restart` to the first valid gap."""
+        turns = 2 + (self._buffer.lead if self._buffer else 0)
+        return turns * turn_clocks(self._plan) + (STIR_ROUNDS if self._seed_port else 0)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.words = words = RandomWords(None if self._seed_port else self.seed)
+        placer = Placer(self._plan)
+        m.submodules.placer = ResetInserter(self.restart | ~words.valid)(placer)
+        m.d.comb += words.restart.eq(self.restart), words.advance.eq(placer.advance)
+        m.d.comb += placer.word.eq(words.word)
+        if self._seed_port:
+            m.d.comb += words.seed.eq(self.seed_in)
+        if self._buffer:
+            m.submodules.buffer = ResetInserter(self.restart)(self._buffered(placer, self._buffer))
+        else:
+            wiring.connect(m, placer.gaps, wiring.flipped(self.gaps))
+        return m
+
+    def _buffered(self, placer: Placer, buffer: Buffer) -> Module:
+        m = Module()
+        # One word sits in the output register, and a memory of 2^n words needs no wrap logic.
+        depth = 1 + 2 ** (buffer.depth - 2).bit_length()
+        m.submodules.fifo = fifo = SyncFIFOBuffered(width=len(self.gaps.payload), depth=depth)
+        wiring.connect(m, placer.gaps, fifo.w_stream)
+        filled = Signal()
+        with m.If(fifo.level == buffer.lead):
+            m.d.sync += filled.eq(1)
+        m.d.comb += [
+            self.gaps.payload.eq(fifo.r_data),
+            self.gaps.valid.eq(fifo.r_rdy & filled),
+            fifo.r_en.eq(self.gaps.ready & filled),
+        ]
+        return m
