@@ -1,5 +1,6 @@
 """The component that fires `sample_now` at the points of a pattern source."""
 
+from fractions import Fraction
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
@@ -58,6 +59,11 @@ class Driver(wiring.Component):
         super().__init__(members | {"underrun": Out(1)})
 
     @property
+    def clock_hz(self) -> Fraction:
+        """The clock at which a step lasts as long as the spec says."""
+        return self.clocks_per_step / (self.lanes * self.spec.grid)
+
+    @property
     def trigger_period(self) -> int:
         """The fewest clocks between triggers: a frame, and what the shortest seam lacks."""
         lacking = max(0, self.spec.min_steps - self.source.shortest_gap)
@@ -104,9 +110,8 @@ class Driver(wiring.Component):
         was_high = Signal(init=1)
         edge = self.trigger & ~was_high
         accepted = edge & self.ready
-        m.d.comb += self.ready.eq(
-            primed & ~one_shot(grid, accepted, self.trigger_period - 1, "busy_left")
-        )
+        busy = one_shot(grid, accepted, self.trigger_period - 1, "busy_left")
+        m.d.comb += self.ready.eq(primed & ~busy)
         m.d.sync += was_high.eq(self.trigger)
         m.d.sync += self.early_trigger.eq(edge & self.enable & ~self.ready)
         return one_shot(grid, accepted, self._clocks(self.source._frame_steps), "run_left")

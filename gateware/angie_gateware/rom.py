@@ -83,7 +83,8 @@ class Rom(Source):
         m.submodules.table = table = Table(len(self.gaps.payload), words)
 
         # The memory holds the gap after each sample, so the first point goes ahead of it.
-        read_once, read_twice = Signal(), Signal()
+        read_once = Signal()
+        read_twice = Signal()
         advance = stage(m, self.gaps, 1, relaxed=self._relaxed)
         m.d.comb += table.enable.eq(advance)
         m.d.comb += self.gaps.payload.eq(Mux(read_twice, table.data, int(self.bank.points[0, 0])))

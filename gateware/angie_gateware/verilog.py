@@ -86,7 +86,6 @@ def rtlil_to_verilog(design: str) -> str:
 
 
 def _header(driver: Driver, ports: list[str]) -> str:
-    clock = driver.clocks_per_step / (driver.lanes * driver.spec.grid)
     source = driver.source
     lines = [
         "A sampling driver, written by angie.",
@@ -94,7 +93,7 @@ def _header(driver: Driver, ports: list[str]) -> str:
         f"{len(source.bank):,} patterns in a ROM"
         if isinstance(source, Rom)
         else f"Patterns from {type(source).__name__!a}",
-        f"Clock: {format_frequency(clock, 12)}; "
+        f"Clock: {format_frequency(driver.clock_hz, 12)}; "
         f"clocks a step: {driver.clocks_per_step}; lanes: {driver.lanes}",
         f"Triggered: frame_start follows {driver.trigger_latency} clocks after a trigger; "
         f"triggers at least {driver.trigger_period} clocks apart"

@@ -5,9 +5,11 @@ import math
 from collections.abc import Awaitable, Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
+from amaranth import Module
 from amaranth.sim import Simulator, SimulatorContext
 from numpy.typing import NDArray
 
@@ -29,89 +31,89 @@ class Trace:
     underrun: bool
 
 
-def operator(driver: Driver) -> Bench:
-    """A bench that enables the driver, and triggers it as often as it allows."""
+def operated(driver: Driver) -> Module:
+    """The driver, enabled, and triggered as often as it allows."""
+    m = Module()
+    m.submodules.driver = driver
+    m.d.comb += driver.enable.eq(1)
+    if driver.triggered:
+        m.d.comb += driver.trigger.eq(driver.ready)
+    return m
 
-    async def operate(ctx: SimulatorContext) -> None:
-        ctx.set(driver.enable, 1)
-        while driver.triggered:
-            await ctx.tick()
-            if not ctx.get(driver.ready):
-                await ctx.posedge(driver.ready)
-            ctx.set(driver.trigger, 1)
-            await ctx.tick()
-            ctx.set(driver.trigger, 0)
 
-    return operate
+class Watcher:
+    """Follows a driver's outputs until `frames` frames have ended, or `clocks` into the first."""
+
+    def __init__(
+        self, driver: Driver, frames: int, *, clocks: int | None = None, patience: int = PATIENCE
+    ) -> None:
+        self.driver = driver
+        self.outputs = [driver.sample_now, driver.frame_start, driver.underrun]
+        self._wanted = frames
+        self._patience = patience + 2 * driver.trigger_period
+        self._most_slots = math.inf if clocks is None else clocks * driver.lanes
+        self._samples: list[int] = []
+        self._frames: list[int] = []
+        self._underrun = self._late = False
+        self._end: float = math.inf
+        self._deadline = self._patience
+
+    def see(self, clock: int, sample_now: int, frame_start: int, underrun: int) -> bool:
+        """Note the outputs in one clock, and return whether the run is over."""
+        lanes, pulses = self.driver.lanes, sample_now | frame_start
+        while pulses:
+            lane = (pulses & -pulses).bit_length() - 1
+            pulses &= pulses - 1
+            slot = clock * lanes + lane
+            if frame_start >> lane & 1 and slot < self._end:
+                self._begin_frame(slot)
+            if sample_now >> lane & 1 and slot < self._end:
+                self._samples.append(slot)
+        self._underrun = bool(underrun)
+        if underrun or (clock + 1) * lanes >= self._end:
+            return True
+        self._late = clock >= self._deadline
+        return self._late
+
+    def _begin_frame(self, slot: int) -> None:
+        self._frames.append(slot)
+        self._deadline = slot // self.driver.lanes + self._patience
+        self._end = min(self._end, slot + self._most_slots)
+        if len(self._frames) == self._wanted:
+            length = self.driver.spec.grid_points * self.driver.clocks_per_step
+            self._end = min(self._end, slot + length)
+
+    def trace(self) -> Trace:
+        """What was seen."""
+        if self._late:
+            raise CheckError(
+                f"frame {len(self._frames) + 1} did not start within {self._patience:,} clocks: "
+                "check that the driver is enabled and triggered, and that its source delivers"
+            )
+        samples, frames = np.array(self._samples, np.int64), np.array(self._frames, np.int64)
+        origin = frames[:1].sum()
+        return Trace(samples - origin, frames - origin, self._underrun)
 
 
 def record(
-    design: Any,
-    driver: Driver,
-    benches: Iterable[Bench],
-    frames: int,
-    *,
-    clocks: int | None = None,
-    patience: int = PATIENCE,
-    vcd: atomic.PathLike | None = None,
+    design: Any, watcher: Watcher, benches: Iterable[Bench] = (), vcd: atomic.PathLike | None = None
 ) -> Trace:
-    """Simulate until `frames` frames have ended, or for `clocks` from the first one's start."""
-    simulator = Simulator(design)
-    period = driver.spec.grid * driver.lanes / driver.clocks_per_step
-    simulator.add_clock(max(float(period), 4e-15))  # the simulator counts in femtoseconds
+    """Simulate `design` at its driver's clock until the watcher has seen enough."""
+
+    async def watch(ctx: SimulatorContext) -> None:
+        clocks = count()
+        async for _, _, *outputs in ctx.tick().sample(*watcher.outputs):
+            if watcher.see(next(clocks), *outputs):
+                break
+
+    simulator, driver = Simulator(design), watcher.driver
+    simulator.add_clock(max(float(1 / driver.clock_hz), 4e-15))  # it counts in femtoseconds
+    simulator.add_testbench(watch)
     for bench in benches:
         simulator.add_testbench(bench, background=True)
-    watcher = _Watcher(driver, frames, clocks, patience + 2 * driver.trigger_period)
-    simulator.add_testbench(watcher.watch)
     with _waveform(simulator, vcd):
         simulator.run()
     return watcher.trace()
-
-
-class _Watcher:
-    def __init__(self, driver: Driver, frames: int, clocks: int | None, patience: int) -> None:
-        self.driver, self.wanted, self.patience = driver, frames, patience
-        self.most_slots = math.inf if clocks is None else clocks * driver.lanes
-        self.samples: list[int] = []
-        self.frames: list[int] = []
-        self.underrun = self.late = False
-        self.end: float = math.inf
-        self.deadline = patience * driver.lanes
-
-    async def watch(self, ctx: SimulatorContext) -> None:
-        driver, now = self.driver, 0
-        outputs = driver.sample_now, driver.frame_start, driver.underrun
-        async for _, _, sample_now, frame_start, underrun in ctx.tick().sample(*outputs):
-            for lane in range(driver.lanes) if sample_now or frame_start else ():
-                self.note(now + lane, sample_now >> lane & 1, frame_start >> lane & 1)
-            now += driver.lanes
-            self.underrun = bool(underrun)
-            if underrun or now >= min(self.end, self.deadline):
-                self.late = not underrun and now < self.end
-                return
-
-    def note(self, slot: int, sample_now: int, frame_start: int) -> None:
-        driver = self.driver
-        if frame_start and slot < self.end and len(self.frames) < self.wanted:
-            self.frames.append(slot)
-            self.deadline = slot + self.patience * driver.lanes
-            self.end = self.frames[0] + self.most_slots
-            if len(self.frames) == self.wanted:
-                self.end = min(self.end, slot + driver.spec.grid_points * driver.clocks_per_step)
-        if sample_now and slot < self.end:
-            self.samples.append(slot)
-
-    def trace(self) -> Trace:
-        if self.late:
-            raise CheckError(
-                f"frame {len(self.frames) + 1} did not start within {self.patience:,} clocks: "
-                "check that the driver is enabled and triggered, and that its source delivers"
-            )
-        origin = self.frames[0] if self.frames else 0
-        samples, frames = (
-            np.array(slots, np.int64) - origin for slots in (self.samples, self.frames)
-        )
-        return Trace(samples, frames, self.underrun)
 
 
 @contextmanager

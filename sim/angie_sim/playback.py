@@ -12,7 +12,7 @@ from angie.atomic import PathLike
 from angie.errors import quoted, whole_number
 from angie_gateware import Driver
 from angie_gateware.rom import Rom
-from angie_sim.bench import PATIENCE, Bench, Trace, operator, record
+from angie_sim.bench import PATIENCE, Bench, Trace, Watcher, operated, record
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,24 +47,21 @@ def play(
     (Amaranth test benches, run in the background) set the inputs. `frames` is by default one pass
     through the bank. `CheckError` is raised if a frame is `timeout` clocks overdue.
     """
-    benches = list(benches)
     if isinstance(design, Bank):
         design = Driver(design)
-    if driver is None:
-        driver = design
-        if isinstance(driver, Driver):
-            benches.append(operator(driver))
+    if driver is None and isinstance(design, Driver):
+        driver, design = design, operated(design)
     if not isinstance(driver, Driver):
         raise InputError(
-            f"play needs a Bank, a Driver, or a design with driver=, not {quoted(driver)}"
+            f"play needs a Bank, a Driver, or a design with driver=, not {quoted(design)}"
         )
     if frames is None:
         if not isinstance(driver.source, Rom):
             raise InputError("this driver's source has no end: say how many frames to play")
         frames = len(driver.source.bank)
     frames = whole_number("frames", frames, 1, limits.PATTERNS)
-    patience = whole_number("timeout", timeout, 0, 2**63)
-    return _playback(driver, record(design, driver, benches, frames, patience=patience, vcd=vcd))
+    watcher = Watcher(driver, frames, patience=whole_number("timeout", timeout, 0, 2**63))
+    return _playback(driver, record(design, watcher, benches, vcd))
 
 
 def _playback(driver: Driver, trace: Trace) -> Playback:

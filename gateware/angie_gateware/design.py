@@ -1,0 +1,49 @@
+"""What to play, and in which mode, before the clock is known."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import angie
+from angie import Bank, Spec
+from angie_gateware.driver import Driver, checked_pace
+from angie_gateware.source import Source
+
+
+@dataclass(frozen=True)
+class Design:
+    """A bank for a ROM or, with no bank, the variance and the seed of the on-chip generator."""
+
+    spec: Spec
+    bank: Bank | None = None
+    _: KW_ONLY
+    variance: float | None = None
+    seed: int | None = None
+    triggered: bool = False
+    allow_bad_seams: bool = False
+
+    def driver(self, *, clocks_per_step: int = 1, lanes: int = 1) -> Driver:
+        """A fresh driver."""
+        return Driver(
+            self._generator(clocks_per_step, lanes) if self.bank is None else self.bank,
+            clocks_per_step=clocks_per_step,
+            lanes=lanes,
+            triggered=self.triggered,
+            allow_bad_seams=self.allow_bad_seams,
+        )
+
+    def patterns(self, frames: int) -> Bank:
+        """The host's copy of what is played, for looping over: at least the first `frames`."""
+        if self.bank is None:
+            return angie.generate(self.spec, frames, "angie-int", self.variance, self.seed or 0)
+        return self.bank
+
+    def _generator(self, clocks_per_step: int, lanes: int) -> Source:
+        from angie_gateware.onchip import OnChipSource
+
+        checked_pace(clocks_per_step, lanes)
+        return OnChipSource(
+            self.spec,
+            variance=self.variance,
+            seed=self.seed or 0,
+            clocks_per_step=clocks_per_step,
+            lanes=lanes,
+        )

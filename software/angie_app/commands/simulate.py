@@ -1,0 +1,51 @@
+"""`angie simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from angie_app import driver_options, output
+from angie_app.driver_options import (
+    ClocksPerStep,
+    DriverOptions,
+    Lanes,
+    OptionalBank,
+    SourceOptions,
+)
+from angie_app.options import Json, grouped
+
+
+@grouped
+def command(
+    options: DriverOptions,
+    source: SourceOptions,
+    path: OptionalBank = None,
+    clocks_per_step: ClocksPerStep = 1,
+    lanes: Lanes = 1,
+    frames: Annotated[
+        int | None,
+        Option(metavar="N", help="Play N frames. The default is the bank, or what is quick."),
+    ] = None,
+    vcd: Annotated[Path | None, Option(metavar="FILE", help="Write a waveform.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Play patterns through the driver, and check every pulse.
+
+    The status is 1 if a pulse is missing or out of place. Patterns that cannot be looped are
+    played in triggered mode, unless a flag says otherwise.
+
+    Example:
+      angie simulate bank.npz --clocks-per-step 12 --vcd driver.vcd
+    """
+    design = source.design(path, options, choose_mode=True)
+    verdict = driver_options.simulate(
+        design, clocks_per_step=clocks_per_step, lanes=lanes, frames=frames, vcd=vcd
+    )
+    data = {key: getattr(verdict, key) for key in ("samples", "mismatches", "frames", "complete")}
+    data |= {"played": verdict.lines, "vcd": vcd} | driver_options.describe(design)
+    output.result(data, [driver_options.summary(design), *verdict.lines], as_json)
+    if not verdict.complete:
+        output.note("this was cut short to be quick: --frames N plays N whole frames")
+    if verdict.mismatches:
+        raise Exit(1)
