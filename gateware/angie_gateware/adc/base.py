@@ -1,0 +1,76 @@
+"""What every front end has: its ports, its shortest cycle, and the count of missed strobes."""
+
+import math
+from fractions import Fraction
+from typing import Any, ClassVar
+
+from amaranth import Module, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from angie.converters import Converter
+from angie.errors import InputError
+from angie.spec import Spec
+from angie.units import Quantity, format_frequency, format_time, parse_frequency
+
+
+class FrontEnd(wiring.Component):
+    """Makes one conversion for each strobe.
+
+    The sampling edge reaches its pin `latency` clocks after `sample_now` rises. Strobes may be
+    as close as `cycle` clocks. One that comes sooner, or while a sample waits in `samples`,
+    finds `busy` high: it moves no pin, and is counted in `missed`.
+    """
+
+    converter: ClassVar[Converter]
+    clocks_allowed: ClassVar[tuple[int, int]]  # in hertz
+    latency = 1
+    cycle: int
+
+    def __init__(self, clock: Quantity, pins: dict[str, wiring.Member]) -> None:
+        self.clock = parse_frequency(clock, "clock")
+        slowest, fastest = self.clocks_allowed
+        if not slowest <= self.clock <= fastest:
+            raise InputError(
+                f"the {self.converter.title} needs a clock from {format_frequency(slowest)} to "
+                f"{format_frequency(fastest)}, not {format_frequency(self.clock)}"
+            )
+        super().__init__(
+            {
+                "sample_now": In(1),
+                "busy": Out(1),
+                "missed": Out(32),
+                "samples": Out(stream.Signature(self.converter.bits)),
+                "pins": Out(wiring.Signature(pins)),
+            }
+        )
+
+    def check(self, spec: Spec) -> None:
+        """Refuse a spec whose samples may come closer than `cycle`."""
+        cycle, gap = self.cycle / self.clock, spec.min_steps * spec.grid
+        if gap < cycle:
+            enough = math.ceil(cycle / spec.grid) * spec.grid
+            faster = ", or use a faster clock" if gap > self.converter.shortest_cycle else ""
+            raise InputError(
+                f"min gap {format_time(gap)} is shorter than the {format_time(cycle)} that the "
+                f"{self.converter.title} needs at a clock of {format_frequency(self.clock)}: "
+                f"raise the min gap to {format_time(enough, None)} or more{faster}"
+            )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        waiting = self.samples.valid & ~self.samples.ready
+        m.d.sync += self.samples.valid.eq(waiting)
+        converting = self._convert(m, self.sample_now & ~self.busy)
+        m.d.comb += self.busy.eq(converting | waiting)
+        with m.If(self.sample_now & self.busy):
+            m.d.sync += self.missed.eq(self.missed + 1)
+        return m
+
+    def _convert(self, m: Module, start: Value) -> Value:
+        """Add the logic that works the pins and offers a sample. Returns "not yet free"."""
+        raise NotImplementedError
+
+    def _clocks(self, nanoseconds: float) -> int:
+        """The fewest clocks that last this long."""
+        return math.ceil(Fraction(str(nanoseconds)) * self.clock / 10**9)

@@ -1,0 +1,209 @@
+# amaranth: UnusedElaboratable=no
+"""The whole capture design, and the control of a capture."""
+
+from fractions import Fraction
+from typing import Any
+
+from amaranth import Cat, Const, Module, ResetInserter, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from angie.errors import InputError, quoted, whole_number
+from angie.link.protocol import BAUD, BAUDS, PACKET_SAMPLES, Command, Identity
+from angie.spec import Spec
+from angie.units import Quantity, format_frequency, format_time
+from angie_gateware.adc import front_end
+from angie_gateware.capture.framing import Unframer
+from angie_gateware.capture.queue import SampleQueue
+from angie_gateware.capture.ram import Ram
+from angie_gateware.capture.replies import Replies
+from angie_gateware.capture.uart import FEWEST_CLOCKS_A_BIT, Uart
+from angie_gateware.driver import Driver
+
+FIFO_DEPTH = 2048
+_USUAL_WORDS, _MOST_WORDS = 4096, 2**22
+
+
+class Capture(wiring.Component):
+    """Samples with the converter `adc` when a host asks over the UART, and sends it the samples.
+
+    The patterns come from a RAM that holds `patterns` of them and that the host loads, or with
+    `on_chip` from the generator, whose seed the host sets. `clock` is the sync domain's.
+    The port `adc` holds the converter's pins. `running` is high until the last sample is sent.
+    """
+
+    def __init__(
+        self,
+        spec: Spec,
+        adc: str,
+        *,
+        clock: Quantity,
+        on_chip: bool = False,
+        variance: float | None = None,
+        baud: int = BAUD,
+        patterns: int | None = None,
+        fifo_depth: int = FIFO_DEPTH,
+        channel: int | None = None,
+    ) -> None:
+        if not isinstance(spec, Spec):
+            raise InputError(f"a capture design needs an angie.Spec, not {quoted(spec)}")
+        self.spec = spec
+        self.front_end = front_end(adc, clock, channel=channel)
+        self.clock = self.front_end.clock
+        self.baud = _checked_baud(baud, self.clock)
+        clocks_per_step = _clocks_per_step(spec, self.clock)
+        self.front_end.check(spec)
+        depth = whole_number("FIFO depth", fifo_depth, PACKET_SAMPLES, _MOST_WORDS)
+        depth -= depth % PACKET_SAMPLES
+        self._queue = SampleQueue(self.front_end.converter.bits, depth)
+        self.memories = list(self._queue.memories)
+
+        self.patterns = None if on_chip else _checked_patterns(spec, patterns)
+        source: Any
+        if self.patterns is None:
+            from angie_gateware.onchip import OnChipSource
+
+            source = OnChipSource(
+                spec, variance=variance, clocks_per_step=clocks_per_step, seed_port=True
+            )
+            variance, words = source.variance, 0
+        else:
+            source = Ram(spec, self.patterns)
+            variance, words = 0.0, source.depth
+            self.memories.append((source.width, words))
+        self._driver = Driver(source, clocks_per_step=clocks_per_step)
+        self._identity = Identity(
+            self.front_end.converter.name, spec, variance, source.longest_gap, words, depth, baud
+        ).encode()
+        super().__init__(
+            {
+                "rx": In(1, init=1),
+                "tx": Out(1, init=1),
+                "adc": Out(self.front_end.pins.signature),
+                "sample_now": Out(1),
+                "frame_start": Out(1),
+                "running": Out(1),
+            }
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        front, queue, driver = self.front_end, self._queue, self._driver
+        m.submodules.uart = uart = Uart(self.clock / self.baud)
+        m.submodules.commands = commands = Unframer()
+        m.submodules.replies = replies = Replies(self._identity, front.converter.bits)
+        m.d.comb += [uart.rx.eq(self.rx), self.tx.eq(uart.tx)]
+        wiring.connect(m, uart.received, commands.wire)
+        wiring.connect(m, replies.wire, uart.to_send)
+        wiring.connect(m, queue.runs, replies.runs)
+        wiring.connect(m, queue.codes, replies.codes)
+        wiring.connect(m, front.pins, wiring.flipped(self.adc))
+
+        # A command that repeats the last one's number is a retry: it is answered, but not obeyed.
+        answered, obey, argument = Signal(8), Signal(), Signal(64)
+        m.d.sync += obey.eq(commands.intact & (commands.number != answered))
+        with m.If(commands.intact):
+            m.d.sync += answered.eq(commands.number)
+        with m.If(commands.payload.valid):
+            m.d.sync += argument.eq(Cat(argument[8:], commands.payload.payload))
+
+        def told(command: Command) -> Value:
+            allowed = 1 if command == Command.STOP else ~self.running
+            return obey & (commands.kind == command) & allowed
+
+        loaded = self._load(m, commands, told, argument)
+        strobes = self._sample(m, told(Command.START), told(Command.STOP), argument[32:])
+
+        identify, was_running = commands.kind == Command.IDENTIFY, Signal()
+        flags = Cat(self.running, driver.underrun, Const(0, 6))
+        heard = Signal()  # in step with `obey`, so that the answer shows the command's effect
+        m.d.sync += [heard.eq(commands.intact), was_running.eq(self.running)]
+        m.d.comb += [
+            replies.identify.eq(heard & identify),
+            replies.report.eq((heard & ~identify) | (was_running & ~self.running)),
+            replies.status.eq(Cat(answered, flags, loaded, strobes, front.missed, queue.dropped)),
+        ]
+        return m
+
+    def _load(self, m: Module, commands: Unframer, told: Any, argument: Value) -> Value:
+        """Let the host fill the RAM or set the seed. Returns the count of words in the RAM."""
+        source: Any = self._driver.source
+        if self.patterns is None:
+            with m.If(told(Command.SEED)):
+                m.d.sync += source.seed_in.eq(argument)
+            return Const(0, 32)
+        m.d.comb += [
+            source.load.payload.eq(commands.payload.payload),
+            source.load.valid.eq(commands.payload.valid),
+            source.begin.eq(commands.begin),
+            source.commit.eq(told(Command.APPEND)),
+            source.clear.eq(told(Command.CLEAR)),
+        ]
+        return source.loaded
+
+    def _sample(self, m: Module, start: Value, stop: Value, count: Value) -> Value:
+        """Take `count` samples after `start`. Returns the number of strobes so far."""
+        front, queue, driver = self.front_end, self._queue, self._driver
+        fresh, wanted, strobes = Signal(), Signal(32), Signal(32)
+        m.submodules.driver = ResetInserter(fresh)(driver)
+        m.submodules.front_end = ResetInserter(fresh)(front)
+        m.submodules.queue = ResetInserter(fresh)(queue)
+
+        m.d.sync += fresh.eq(start)
+        with m.If(start):
+            m.d.sync += [wanted.eq(count), strobes.eq(0)]
+        with m.Elif(driver.sample_now):
+            m.d.sync += strobes.eq(strobes + 1)
+        with m.If(fresh):
+            m.d.sync += driver.enable.eq(wanted != 0)
+        with m.Elif(stop | driver.underrun | (strobes == wanted)):
+            m.d.sync += driver.enable.eq(0)
+
+        # A sample is known by the number of its strobe, so no loss can shift a later one.
+        with m.If(driver.sample_now & ~front.busy):
+            m.d.sync += queue.index.eq(strobes)
+        sampling = driver.enable | driver.sample_now | front.busy | front.samples.valid
+        m.d.sync += self.running.eq(start | fresh | sampling | ~queue.empty)
+        m.d.comb += [
+            front.sample_now.eq(driver.sample_now),
+            front.samples.ready.eq(1),
+            queue.samples.valid.eq(front.samples.valid),
+            queue.samples.payload.eq(front.samples.payload),
+            queue.flush.eq(~sampling),
+            self.sample_now.eq(driver.sample_now),
+            self.frame_start.eq(driver.frame_start),
+        ]
+        return strobes
+
+
+def _checked_baud(baud: int, clock: Fraction) -> int:
+    if whole_number("baud", baud, *BAUDS) * FEWEST_CLOCKS_A_BIT > clock:
+        raise InputError(
+            f"{baud:,} baud needs a clock of {format_frequency(baud * FEWEST_CLOCKS_A_BIT)} or "
+            f"more, not {format_frequency(clock)}: "
+            f"lower it to {clock // FEWEST_CLOCKS_A_BIT:,} baud or less"
+        )
+    return int(baud)
+
+
+def _clocks_per_step(spec: Spec, clock: Fraction) -> int:
+    clocks, part = divmod(spec.grid * clock, 1)
+    if part:
+        nearest = " or ".join(format_time(n / clock, None) for n in (clocks, clocks + 1) if n)
+        raise InputError(
+            f"grid {format_time(spec.grid)} is no whole number of clocks at "
+            f"{format_frequency(clock)}: use a grid of {nearest}"
+        )
+    return clocks
+
+
+def _checked_patterns(spec: Spec, patterns: int | None) -> int:
+    most = _MOST_WORDS // spec.samples
+    if most == 0:
+        raise InputError(
+            f"a pattern of {spec.samples:,} samples is more than the {_MOST_WORDS:,} that the "
+            "RAM can hold: shorten the duration, or use the on-chip generator"
+        )
+    if patterns is None:
+        return max(1, (_USUAL_WORDS - 1) // spec.samples)
+    return whole_number("the count of patterns in the RAM", patterns, 1, most)

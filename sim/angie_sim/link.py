@@ -1,0 +1,107 @@
+"""A capture design and its converter in the simulator, behind the methods of a serial port."""
+
+import math
+from collections import deque
+from fractions import Fraction
+from typing import Any
+
+from amaranth.sim import Simulator
+
+from angie import converters
+from angie.link.protocol import BAUD, BAUDS, BITS_A_BYTE, link_rate
+from angie.link.transport import EXCHANGE_BYTES
+from angie.spec import Spec
+from angie_gateware.adc import FRONT_ENDS, front_end
+from angie_gateware.capture import Capture
+from angie_gateware.capture.uart import FEWEST_CLOCKS_A_BIT
+from angie_sim.converters import Analogue, converter_model
+
+_READ_BYTES = 16  # how long one read runs the simulation, in bytes on the wire
+_FASTEST_CLOCK = 250_000_000
+
+
+class SimulatedPort:
+    """A transport for `angie.Device`. Time passes in the simulator while the host reads.
+
+    `signal` gives the converter's input in volts from the simulator's time in seconds.
+    `model` is the converter, with the true `instants` and `codes` of its samples.
+    """
+
+    name = "sim"
+
+    def __init__(self, design: Capture, signal: Analogue) -> None:
+        self.model = converter_model(design.front_end, signal)
+        self._bit = 1 / design.baud
+        self.timeout = EXCHANGE_BYTES * BITS_A_BYTE * self._bit
+        self._design = design
+        self._now = 0.0
+        self._to_send: deque[int] = deque()
+        self._received = bytearray()
+        self._simulator = Simulator(design)
+        self._simulator.add_clock(float(1 / design.clock))
+        self._simulator.add_process(self._send)
+        self._simulator.add_process(self._receive)
+        self.model.attach(self._simulator, design.adc)
+
+    def write(self, data: bytes) -> None:
+        """Queue bytes for the design's `rx` pin."""
+        self._to_send.extend(data)
+
+    def read(self) -> bytes:
+        """Run for a while, and return what came from the design's `tx` pin."""
+        self._now += _READ_BYTES * BITS_A_BYTE * self._bit
+        self._simulator.run_until(self._now)
+        data = bytes(self._received)
+        self._received.clear()
+        return data
+
+    def now(self) -> float:
+        """The simulated time in seconds."""
+        return self._now
+
+    def close(self) -> None:
+        """There is nothing to let go of."""
+
+    async def _send(self, context: Any) -> None:
+        while True:
+            if not self._to_send:
+                await context.delay(BITS_A_BYTE * self._bit)
+                continue
+            bits = 1 << 9 | self._to_send.popleft() << 1
+            for place in range(BITS_A_BYTE):
+                context.set(self._design.rx, bits >> place & 1)
+                await context.delay(self._bit)
+
+    async def _receive(self, context: Any) -> None:
+        tx = self._design.tx
+        while True:
+            await context.negedge(tx)
+            await context.delay(self._bit / 2)
+            bits = 0
+            for place in range(BITS_A_BYTE - 1):
+                _, level = await context.delay(self._bit).sample(tx)
+                bits |= level << place
+            if bits >> 8:  # the stop bit
+                self._received.append(bits & 0xFF)
+
+
+def slowest_design(spec: Spec, adc: str, *, baud: int | None = None, **options: Any) -> Capture:
+    """A design for the spec, at a clock no faster than it needs, since each clock costs time.
+
+    Without `baud`, the link is as fast as a board's usual one, or as the spec's rate needs.
+    """
+    if baud is None:
+        baud = min(BAUD, max(BAUDS[0], math.ceil(spec.actual_rate / link_rate(1))))
+    slowest = FRONT_ENDS[converters.find(adc).name].clocks_allowed[0]
+    clock = _on_grid(spec, max(slowest, FEWEST_CLOCKS_A_BIT * baud))
+    gap = spec.min_steps * spec.grid
+    while front_end(adc, clock).cycle > gap * clock:
+        faster = _on_grid(spec, clock * Fraction(101, 100))
+        if faster > _FASTEST_CLOCK:
+            break  # and let the design say which gap would do
+        clock = faster
+    return Capture(spec, adc, clock=clock, baud=baud, **options)
+
+
+def _on_grid(spec: Spec, least: Fraction | int) -> Fraction:
+    return math.ceil(least * spec.grid) / spec.grid

@@ -1,0 +1,75 @@
+"""Commands that are retried until they are answered, and the packets that come between."""
+
+from collections.abc import Callable
+
+from angie.errors import SetupError
+from angie.link.packets import FLUSH, Decoder, Packet
+from angie.link.protocol import Command, Reply, Status, read_status
+from angie.link.transport import Transport
+
+_TRIES = 3
+
+
+class Channel:
+    """Keeps the board's latest `status` and `identity`, and passes samples to `on_samples`."""
+
+    def __init__(self, transport: Transport, on_samples: Callable[[bytes], None]) -> None:
+        self.transport = transport
+        self.status = Status(False, False, 0, 0, 0, 0)
+        self.identity: bytes | None = None
+        self.last_heard = transport.now()
+        self._on_samples = on_samples
+        self._decoder = Decoder()
+        self._number = 0
+        self._answered = False
+        self._bytes = 0
+
+    def send(self, command: Command, payload: bytes = b"") -> bytes:
+        """Send a command once, and return its bytes."""
+        self._number = (self._number + 1) % 256
+        self._answered, self._bytes = False, 0
+        packet = Packet(command, self._number, payload).encode()
+        self.transport.write(packet)
+        return packet
+
+    def ask(self, command: Command, payload: bytes = b"") -> Status:
+        """Send a command and wait for its answer. The board obeys a retried command only once."""
+        packet = self.send(command, payload)
+        for attempt in range(_TRIES):
+            if attempt:
+                self.transport.write(FLUSH + packet)
+            deadline = self.transport.now() + self.transport.timeout
+            while not self._answered and self.transport.now() < deadline:
+                self.listen()
+            if self._answered:
+                return self.status
+        raise SetupError(self._no_answer())
+
+    def listen(self) -> None:
+        """Deal with what has arrived, after a short wait if nothing has."""
+        data = self.transport.read()
+        self._bytes += len(data)
+        for packet in self._decoder.feed(data) if data else self._decoder.flush():
+            self.last_heard = self.transport.now()
+            if packet.kind == Reply.SAMPLES:
+                self._on_samples(packet.payload)
+            elif packet.kind == Reply.IDENTITY and self.identity is None:
+                self.identity, self._answered = packet.payload, True
+            elif packet.kind == Reply.STATUS and self.identity is not None:
+                answer = read_status(packet.payload)
+                if answer and answer[0] == self._number:
+                    self.status, self._answered = answer[1], True
+
+    def _no_answer(self) -> str:
+        name = self.transport.name
+        if self.identity is not None:
+            return f"the board on {name} stopped answering: check its power and the cable"
+        if self._bytes:
+            return (
+                f"{name} sent {self._bytes:,} bytes, but not a capture design's answer: check "
+                "--baud, and program the board with a design from `angie build --adc`"
+            )
+        return (
+            f"{name} is silent: check that it is the board's UART, that the board is programmed "
+            "with a design from `angie build --adc`, and --baud"
+        )

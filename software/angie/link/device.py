@@ -1,0 +1,200 @@
+"""A board that runs a capture design."""
+
+import os
+import secrets
+from array import array
+from contextlib import suppress
+from numbers import Real
+from typing import Self
+
+import numpy as np
+
+from angie import converters, limits
+from angie.bank import Bank
+from angie.errors import CheckError, InputError, SetupError, quoted, whole_number
+from angie.link import protocol
+from angie.link.channel import Channel
+from angie.link.packets import LONGEST_PAYLOAD
+from angie.link.plan import Plan, check_rate, checked_frames, played, ram_image
+from angie.link.protocol import CODE_BYTES, INDEX_BYTES, Command, Status
+from angie.link.transport import SerialTransport, Transport
+from angie.recording import Recording
+
+
+class Device:
+    """A capture design at the end of `port`: a serial port's name, or a transport.
+
+    `converter`, `spec` and `on_chip` tell what it was built for. With `adc`, a design for another
+    converter is refused. `full_scale` is the voltage of the converter's range, if not its usual.
+    """
+
+    def __init__(
+        self,
+        port: str | os.PathLike[str] | Transport,
+        *,
+        adc: str | None = None,
+        baud: int = protocol.BAUD,
+        full_scale: float | None = None,
+    ) -> None:
+        wanted = None if adc is None else converters.find(adc).name
+        if full_scale is not None and not (
+            isinstance(full_scale, Real) and 0 < float(full_scale) < 1e9
+        ):
+            raise InputError(f"full scale must be volts above zero, not {quoted(full_scale)}")
+        if isinstance(port, str | os.PathLike):
+            port = SerialTransport(os.fspath(port), baud)
+        self._channel = Channel(port, self._keep)
+        self._plan: Plan | None = None
+        self._begin(None)
+        try:
+            self._channel.ask(Command.IDENTIFY)
+            self._design = protocol.read_identity(self._channel.identity or b"")
+            if wanted not in (None, self._design.converter):
+                raise SetupError(
+                    f"the design on {port.name} is for the {self._design.converter}, not the "
+                    f"{wanted}: program the board with one from `angie build --adc {wanted}`"
+                )
+        except BaseException:
+            port.close()
+            raise
+        self.converter = self._design.converter
+        self.spec = self._design.spec
+        self.on_chip = self._design.on_chip
+        converter = converters.find(self.converter)
+        self._volts_a_code = (full_scale or converter.full_scale) / 2**converter.bits
+
+    def capture(
+        self, bank: Bank | None = None, *, frames: int = 1, seed: int | None = None
+    ) -> Recording:
+        """Record `frames` frames. After an error, `recording()` still has what arrived."""
+        self.start(bank, frames=frames, seed=seed)
+        while self.poll():
+            pass
+        return self.recording()
+
+    def start(self, bank: Bank | None = None, *, frames: int = 1, seed: int | None = None) -> None:
+        """Load the bank, or set the seed of the on-chip generator, and begin to sample."""
+        plan = self._planned(bank, frames, seed)
+        image = None if plan.bank is None else ram_image(self._design, plan)
+        check_rate(plan, self._design.baud, self._design.fifo_depth)
+        self.stop()  # an earlier program may have left a capture running
+        if image is None:
+            self._channel.ask(Command.SEED, plan.seed.to_bytes(8, "little"))
+        else:
+            self._load(image)
+        self._begin(plan)
+        self._channel.ask(Command.START, plan.samples.to_bytes(INDEX_BYTES, "little"))
+
+    def poll(self) -> bool:
+        """Take in what has arrived. Returns whether the capture is still running."""
+        channel = self._channel
+        if channel.status.running:
+            channel.listen()
+            if channel.transport.now() - channel.last_heard > channel.transport.timeout:
+                self.status()
+        status = channel.status
+        if not status.running and status.strobes < self._expected:
+            if status.underrun:
+                raise CheckError(
+                    f"the pattern source ran dry after {status.strobes:,} samples: "
+                    "build the design for a faster clock"
+                )
+            raise SetupError(
+                f"the board on {channel.transport.name} forgot the capture: "
+                "it was reset, or lost power"
+            )
+        return status.running
+
+    def stop(self) -> None:
+        """End the capture, and take in the samples that the board still holds."""
+        self._expected = 0
+        self._channel.ask(Command.STOP)
+        while self.poll():
+            pass
+
+    def status(self) -> Status:
+        """Ask the board for its state and its counts."""
+        return self._channel.ask(Command.STATUS)
+
+    @property
+    def received(self) -> int:
+        """How many samples of the latest capture have arrived."""
+        return len(self._codes) // CODE_BYTES
+
+    def recording(self) -> Recording:
+        """What has arrived of the latest capture, however that ended."""
+        if self._plan is None:
+            return Recording(self.spec, np.zeros(0, np.int64), np.zeros(0))
+        firsts, counts = np.array(self._runs, np.int64).reshape(-1, 2).T
+        total = int(counts.sum())
+        indices = np.arange(total) + np.repeat(firsts - (np.cumsum(counts) - counts), counts)
+        codes = np.frombuffer(bytes(self._codes), "<u2")[:total]
+        status = self._channel.status
+        # While it runs, the board's latest samples may be on their way rather than lost.
+        known = max(self._next, 0 if status.running else status.strobes)
+        return Recording(
+            self._plan.spec,
+            self._plan.steps(indices),
+            codes * self._volts_a_code,
+            lost=known - total,
+            converter=self.converter,
+        )
+
+    def close(self) -> None:
+        """Tell the board to stop, if it is still there, and let go of the port."""
+        with suppress(SetupError):
+            if self._channel.status.running:
+                self._channel.send(Command.STOP)
+        self._channel.transport.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def _planned(self, bank: Bank | None, frames: int, seed: int | None) -> Plan:
+        if self.on_chip:
+            if bank is not None:
+                raise InputError(
+                    "this design makes its own patterns: give a seed in place of the bank, "
+                    "or build it again without --on-chip"
+                )
+            seed = secrets.randbits(48) if seed is None else seed
+            seed = whole_number("seed", seed, 0, limits.SEED)
+            frames = checked_frames(self.spec, frames)
+            return Plan(self.spec, frames, None, seed, self._design.variance)
+        if bank is None or seed is not None:
+            raise InputError(
+                "this design plays patterns from RAM: give a bank and no seed, "
+                "or build it again with --on-chip"
+            )
+        reached = played(bank, frames)
+        return Plan(reached.spec, int(frames), reached)
+
+    def _load(self, image: bytes) -> None:
+        word = protocol.word_bytes(self._design.longest_gap)
+        size = LONGEST_PAYLOAD - LONGEST_PAYLOAD % word
+        status = self._channel.ask(Command.CLEAR)
+        for at in range(0, len(image), size):
+            status = self._channel.ask(Command.APPEND, image[at : at + size])
+        if status.loaded != len(image) // word:
+            raise SetupError(
+                f"the board holds {status.loaded:,} of the {len(image) // word:,} words that "
+                "were sent: it was reset, or lost power"
+            )
+
+    def _begin(self, plan: Plan | None) -> None:
+        self._plan = plan
+        self._expected = 0 if plan is None else plan.samples
+        self._runs = array("q")  # for each packet, its first index and its count
+        self._codes = bytearray()
+        self._next = 0
+
+    def _keep(self, payload: bytes) -> None:
+        first = int.from_bytes(payload[:INDEX_BYTES], "little")
+        count = (len(payload) - INDEX_BYTES) // CODE_BYTES
+        if self._plan is not None and self._next <= first < first + count <= self._plan.samples:
+            self._codes += payload[INDEX_BYTES : INDEX_BYTES + count * CODE_BYTES]
+            self._runs.extend((first, count))
+            self._next = first + count

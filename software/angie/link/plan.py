@@ -1,0 +1,116 @@
+"""Whether a design can make a capture, what to load for it, and when its samples fall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from angie import rules
+from angie.bank import Bank, trusted_bank
+from angie.errors import InputError, quoted, whole_number
+from angie.link.protocol import Identity, link_rate, word_bytes
+from angie.recording import MOST_SAMPLES
+from angie.spec import Spec
+from angie.units import format_frequency, format_time
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One capture: `frames` frames, from `bank` in a loop or from the on-chip `seed`."""
+
+    spec: Spec
+    frames: int
+    bank: Bank | None = None
+    seed: int = 0
+    variance: float = 0.0
+
+    @property
+    def samples(self) -> int:
+        """How many strobes the capture has."""
+        return self.frames * self.spec.samples
+
+    def steps(self, indices: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The steps at which the strobes with these numbers fall."""
+        frames, places = np.divmod(indices, self.spec.samples)
+        bank = self.bank
+        if bank is None:
+            from angie.generation import generate
+
+            count = int(frames.max(initial=0)) + 1
+            bank = generate(self.spec, count, "angie-int", self.variance, self.seed)
+        return frames * self.spec.grid_points + bank.points[frames % len(bank), places]
+
+
+def checked_frames(spec: Spec, frames: int) -> int:
+    """`frames`, refused unless a recording can hold that many."""
+    if spec.samples > MOST_SAMPLES:
+        raise InputError(
+            f"a frame has {spec.samples:,} samples, and a recording holds {MOST_SAMPLES:,}: "
+            "shorten the duration"
+        )
+    return whole_number("frames", frames, 1, MOST_SAMPLES // spec.samples)
+
+
+def played(bank: Bank, frames: int) -> Bank:
+    """The patterns that a capture of this many frames reaches."""
+    if not isinstance(bank, Bank):
+        raise InputError(f"a capture needs an angie.Bank, not {quoted(bank)}")
+    reached = trusted_bank(bank.spec, bank.points[: checked_frames(bank.spec, frames)])
+    rules.require_correct(reached, "a capture")
+    seams = rules.seams(reached)[: frames - 1]
+    if bad := int(rules.outside_limits(bank.spec, seams).sum()):
+        raise InputError(
+            f"{bad:,} of the {len(seams):,} seams in this capture break the gap limits: "
+            "make the bank with the generator angie-loop, or capture one frame"
+        )
+    return trusted_bank(bank.spec, reached.points[:, : bank.spec.samples])
+
+
+def ram_image(design: Identity, plan: Plan) -> bytes:
+    """The words for the pattern RAM, refused unless the design can play them."""
+    assert plan.bank is not None
+    spec, built = plan.spec, design.spec
+    if (spec.grid, spec.grid_points) != (built.grid, built.grid_points):
+        raise InputError(
+            f"the bank has {_frames(spec)}, but the design was built for {_frames(built)}: "
+            "build it again for this bank"
+        )
+    count = len(plan.bank) * spec.samples
+    if count >= design.ram_words:
+        fit = (design.ram_words - 1) // spec.samples
+        raise InputError(
+            f"the capture plays {len(plan.bank):,} patterns, and the design's RAM holds {fit:,}: "
+            "use a bank or a count of frames no larger, or build the design again for this bank"
+        )
+    words = np.diff(plan.steps(np.arange(count + 1)), prepend=0)
+    if plan.samples == count:  # the closing seam is never played, so any legal gap will do
+        words[-1] = built.min_steps
+    for wrong, step, limit in (
+        (words[1:].min() < built.min_steps, words[1:].min(), f"at least {built.min_steps}"),
+        (words.max() > design.longest_gap, words.max(), f"at most {design.longest_gap}"),
+    ):
+        if wrong:
+            raise InputError(
+                f"the bank has a gap of {step} steps, but the design was built for gaps of "
+                f"{limit}: build it again for this bank"
+            )
+    as_bytes = words.astype("<u8").view(np.uint8).reshape(-1, 8)
+    return as_bytes[:, : word_bytes(design.longest_gap)].tobytes()
+
+
+def check_rate(plan: Plan, baud: int, fifo_depth: int) -> None:
+    """Refuse a capture that is faster than the link, unless the FIFO holds all of it."""
+    rate, most = plan.spec.actual_rate, link_rate(baud)
+    if rate <= most or plan.samples <= fifo_depth:
+        return
+    fit = fifo_depth // plan.spec.samples
+    burst = f"capture a burst of at most {fit:,} frames" if fit else "shorten the frame"
+    raise InputError(
+        f"a mean rate of {format_frequency(rate)} is more than the {format_frequency(most, 3)} "
+        f"that the link carries at {baud:,} baud, and {plan.samples:,} samples overflow the FIFO "
+        f"of {fifo_depth:,}: {burst}, lower the rate, or build for a higher baud rate"
+    )
+
+
+def _frames(spec: Spec) -> str:
+    return f"frames of {spec.grid_points:,} steps of {format_time(spec.grid, None)}"

@@ -1,0 +1,83 @@
+"""What carries the link's bytes: a serial port, or anything else with the same methods."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from angie import extras
+from angie.errors import SetupError, whole_number
+from angie.link.protocol import BAUDS, BITS_A_BYTE
+
+# A command and its answer, with a flush before and a packet of samples in between, are fewer.
+EXCHANGE_BYTES = 800
+
+
+class Transport(Protocol):
+    """A byte stream to a board. Its methods raise `SetupError` if the board is gone."""
+
+    name: str
+    timeout: float  # how long an answer may take, by `now`
+
+    def write(self, data: bytes) -> None:
+        """Send the bytes."""
+
+    def read(self) -> bytes:
+        """The bytes that have arrived, after a short wait if there are none."""
+
+    def now(self) -> float:
+        """The time in seconds, as the board lives it."""
+
+    def close(self) -> None:
+        """Let go of the board."""
+
+
+class SerialTransport:
+    """A serial port, through pyserial."""
+
+    def __init__(self, name: str, baud: int) -> None:
+        serial = extras.require("serial", "capture")
+        baud = whole_number("baud", baud, *BAUDS)
+        self.name = name
+        self.timeout = 1 + EXCHANGE_BYTES * BITS_A_BYTE / baud
+        try:
+            self._port = serial.Serial(
+                name, baud, timeout=0.05, write_timeout=self.timeout, exclusive=True
+            )
+        except (OSError, ValueError) as error:
+            raise SetupError(
+                f"cannot open {name} at {baud:,} baud ({_reason(error)}): check the cable, your "
+                "right to use the port, and that no other program has it. "
+                "`python -m serial.tools.list_ports` lists the ports; --port sim needs no board"
+            ) from None
+        if hasattr(self._port, "set_buffer_size"):  # Windows holds only 14 ms of samples otherwise
+            self._port.set_buffer_size(rx_size=2**20)
+
+    def write(self, data: bytes) -> None:
+        with self._connected():
+            self._port.write(data)
+
+    def read(self) -> bytes:
+        with self._connected():
+            return self._port.read(max(1, self._port.in_waiting))
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def close(self) -> None:
+        self._port.close()
+
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise SetupError(
+                f"lost {self.name} ({_reason(error)}): check that the cable is plugged in"
+            ) from None
+
+
+def _reason(error: Exception) -> str:
+    # pyserial wraps the system's error in a message that repeats the port's name.
+    cause = error.__context__ if isinstance(error.__context__, OSError) else error
+    return getattr(cause, "strerror", None) or str(cause)
