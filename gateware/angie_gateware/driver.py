@@ -3,14 +3,14 @@
 from fractions import Fraction
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from angie import Bank, InputError, Spec
 from angie.errors import quoted, whole_number
 from angie.rules import bad_seams
-from angie_gateware.parts import every, one_shot
+from angie_gateware.parts import countdown, every, flag, one_shot
 from angie_gateware.rom import Rom
 from angie_gateware.source import Source
 from angie_gateware.timer import Timer
@@ -72,49 +72,56 @@ class Driver(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.source = self.source
-
-        # The count survives reset, which is what keeps a reset from shortening a gap.
-        restart = Signal(init=1)
-        resting = one_shot(m, ~restart, self._clocks(self.spec.min_steps), "rest", reset_less=True)
-        m.d.sync += restart.eq(~self.enable | (restart & resting))
-        m.d.comb += self.source.restart.eq(restart)
-
-        m.submodules.grid = ResetInserter(restart)(grid := Module())
-        tick = Signal()
-        samples = self._timer(grid, "samples", self.source, tick)
-        primed = samples.primed
-        if self.source._frame_steps % self.lanes == 0:
-            frames = every(grid, tick, self.source._frame_steps // self.lanes, "frame_left")
-        else:
-            grid.submodules.frame_gaps = frame_gaps = _FrameGaps(self.spec, self.lanes)
-            timer = self._timer(grid, "frames", frame_gaps, tick)
+        restart, tick = self._restart(m), Signal()
+        samples = self._timer(m, "samples", self.source, restart, tick)
+        primed = samples.primed & ~restart
+        frame_ticks, lanes_over = divmod(self.source._frame_steps, self.lanes)
+        if lanes_over:
+            m.submodules.frame_gaps = frame_gaps = _FrameGaps(self.spec, self.lanes)
+            timer = self._timer(m, "frames", frame_gaps, restart, tick)
             frames, primed = timer.fire, primed & timer.primed
+        else:
+            frames = every(m, tick, frame_ticks, "frame", clear=restart)
 
-        running = self._triggers(m, grid, primed & ~restart) if self.triggered else primed
-        grid.d.sync += tick.eq(every(grid, running, self.clocks_per_step, "step_left"))
-        live = self.enable & ~samples.starved
-        grid.d.sync += self.sample_now.eq(Mux(live, samples.fire, 0))
-        grid.d.sync += self.frame_start.eq(Mux(live, frames, 0))
-        if not isinstance(self.source, Rom):
-            m.d.sync += self.underrun.eq(self.underrun | samples.starved)
+        running = Signal()
+        m.d.sync += running.eq(self._triggers(m, primed, restart) if self.triggered else primed)
+        step = every(m, running, self.clocks_per_step, "step", clear=restart)
+        m.d.sync += tick.eq(step & ~restart)
+
+        starved = Const(0) if isinstance(self.source, Rom) else samples.starved
+        live = (self.enable & ~restart & ~starved).replicate(self.lanes)
+        m.d.sync += self.sample_now.eq(samples.fire & live), self.frame_start.eq(frames & live)
+        m.d.sync += self.underrun.eq(self.underrun | starved & ~restart)
         return m
 
-    def _timer(self, m: Module, name: str, source: Source, tick: Value) -> Timer:
+    def _restart(self, m: Module) -> Signal:
+        """High while the driver is stopped, and then until the minimum gap has passed."""
+        restart = Signal(init=1)
+        rested = countdown(m, ~restart, self._clocks(self.spec.min_steps), "rest_left")
+        # This survives reset, which is what keeps a reset from shortening a gap.
+        resting = flag(m, "resting", rise=~restart, clear=restart & rested, reset_less=True)
+        m.d.sync += restart.eq(~self.enable | restart & resting)
+        return restart
+
+    def _timer(self, m: Module, name: str, source: Source, restart: Value, tick: Value) -> Timer:
         m.submodules[name] = timer = Timer(source, self.lanes, self.clocks_per_step)
         wiring.connect(m, source.gaps, timer.gaps)
-        m.d.comb += timer.tick.eq(tick)
+        m.d.comb += source.restart.eq(restart), timer.restart.eq(restart), timer.tick.eq(tick)
         return timer
 
-    def _triggers(self, m: Module, grid: Module, primed: Value) -> Value:
-        """High for the length of a frame after each trigger that is accepted."""
+    def _triggers(self, m: Module, primed: Value, restart: Value) -> Value:
+        """High for the length of a frame from each trigger that is accepted."""
         was_high = Signal(init=1)
         edge = self.trigger & ~was_high
         accepted = edge & self.ready
-        busy = one_shot(grid, accepted, self.trigger_period - 1, "busy_left")
+        playing = busy = one_shot(m, accepted, self.trigger_period - 1, "busy", clear=restart)
+        frame = self._clocks(self.source._frame_steps)
+        if frame < self.trigger_period:
+            playing = one_shot(m, accepted, frame - 1, "playing", clear=restart)
         m.d.comb += self.ready.eq(primed & ~busy)
         m.d.sync += was_high.eq(self.trigger)
         m.d.sync += self.early_trigger.eq(edge & self.enable & ~self.ready)
-        return one_shot(grid, accepted, self._clocks(self.source._frame_steps), "run_left")
+        return accepted | playing & ~restart
 
     def _clocks(self, steps: int) -> int:
         return -(-steps * self.clocks_per_step // self.lanes)
@@ -157,9 +164,7 @@ class _FrameGaps(Source):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        begun = Signal()
-        with m.If(self.gaps.ready):
-            m.d.sync += begun.eq(1)
+        begun = flag(m, "begun", rise=self.gaps.ready, clear=self.restart)
         frames = Cat([Const(self.spec.grid_points)] * self._batch)
         m.d.comb += self.gaps.valid.eq(1), self.gaps.payload.eq(Mux(begun, frames, 1))
         return m

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from angie import Bank, InputError
 from angie.rules import require_correct
-from angie_gateware.parts import stage
+from angie_gateware.parts import flag, stage
 from angie_gateware.source import Source, bank_gaps
 
 # More than the block RAM of nearly any FPGA holds, and minutes of work for Amaranth.
@@ -82,22 +82,18 @@ class Rom(Source):
         words = (self._words.astype(object) << shifts).sum(axis=1).tolist()
         m.submodules.table = table = Table(len(self.gaps.payload), words)
 
-        # The memory holds the gap after each sample, so the first point goes ahead of it.
-        read_once = Signal()
-        read_twice = Signal()
-        advance = stage(m, self.gaps, 1, relaxed=self._relaxed)
-        m.d.comb += table.enable.eq(advance)
-        m.d.comb += self.gaps.payload.eq(Mux(read_twice, table.data, int(self.bank.points[0, 0])))
-
+        advance = stage(m, self.gaps, 1, clear=self.restart, relaxed=self._relaxed)
         address = Signal.like(table.address, name="address", reset_less=True)
         at_end = Signal(reset_less=True)
-        m.d.comb += table.address.eq(address)
-        with m.If(advance):
-            m.d.sync += read_once.eq(1), read_twice.eq(read_once)
-            m.d.sync += address.eq(Mux(at_end, 0, address + 1))
-            m.d.sync += at_end.eq(address == len(words) - 2)
-        with m.If(self.restart):
-            m.d.sync += [s.eq(0) for s in (self.gaps.valid, read_once, read_twice, address, at_end)]
+        m.d.comb += table.enable.eq(advance), table.address.eq(address)
+        with m.If(advance | self.restart):
+            m.d.sync += address.eq(Mux(at_end | self.restart, 0, address + 1))
+            m.d.sync += at_end.eq((address == len(words) - 2) & ~self.restart)
+
+        # The memory holds the gap after each sample, so the first point goes ahead of it.
+        read_once = flag(m, "read_once", rise=advance, clear=self.restart)
+        read_twice = flag(m, "read_twice", rise=advance & read_once, clear=self.restart)
+        m.d.comb += self.gaps.payload.eq(Mux(read_twice, table.data, int(self.bank.points[0, 0])))
         return m
 
 

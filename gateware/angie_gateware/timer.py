@@ -6,7 +6,7 @@ from amaranth import Module, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from angie_gateware.parts import stage
+from angie_gateware.parts import flag, stage
 from angie_gateware.source import Source
 
 
@@ -28,6 +28,7 @@ class Timer(wiring.Component):
         super().__init__(
             {
                 "gaps": In(source.gaps.signature),
+                "restart": In(1),
                 "tick": In(1),
                 "fire": Out(lanes),
                 "primed": Out(1),
@@ -43,19 +44,19 @@ class Timer(wiring.Component):
 
         # The counter runs a tick ahead, so that the comparator's answer can be a register.
         ahead = Signal.like(current[-1].ticks, name="ahead", reset_less=True)
-        due = Signal(init=1)
-        loaded = Signal()
+        due = Signal(reset_less=True)
+        loaded = flag(m, "loaded", rise=supply.valid, clear=self.restart)
         with m.If(self.tick | ~loaded):
-            with m.If(due):
+            with m.If(due | ~loaded):
                 m.d.comb += supply.ready.eq(1)
-                m.d.sync += current.eq(following), ahead.eq(2)
-                m.d.sync += due.eq((following[-1].ticks == 1) | ~supply.valid)
+                m.d.sync += current.eq(following), ahead.eq(2), due.eq(following[-1].ticks == 1)
             with m.Else():
                 m.d.sync += ahead.eq(ahead + 1), due.eq(ahead == current[-1].ticks)
-        with m.If(supply.valid):
-            m.d.sync += loaded.eq(1), self.primed.eq(loaded)
-        with m.If(self.tick & due & ~supply.valid):
-            m.d.sync += self.starved.eq(1)
+        late = self.tick & due & ~supply.valid
+        m.d.comb += [
+            self.primed.eq(flag(m, "primed", rise=loaded & supply.valid, clear=self.restart)),
+            self.starved.eq(flag(m, "starved", rise=late, clear=self.restart)),
+        ]
 
         # A word lasts a tick or more, so one tick meets this word and at most the next one's head.
         now = (ahead - 1)[: len(ahead)]
@@ -63,28 +64,29 @@ class Timer(wiring.Component):
         for n in range(self._batch - 1):
             hits.append((current[n].ticks == now, current[n].lane))
             hits.append((due & supply.valid & (following[n].ticks == 0), following[n].lane))
-        with m.If(self.tick):
-            m.d.comb += self.fire.eq(_any_of([hit << lane for hit, lane in hits]))
+        m.d.comb += self.fire.eq(_any_of([(hit & self.tick) << lane for hit, lane in hits]))
         return m
 
     def _split(self, m: Module) -> stream.Interface:
         """A pipeline stage that turns gaps into ticks and lanes."""
         out = stream.Signature(self._places.size).create(path=("places",))
         places = Signal(self._places, reset_less=True)
-        # Step 0, from which the first gap counts, is the last lane of the tick before the first.
-        lane = Signal(range(self._lanes), init=self._lanes - 1)
-        m.d.comb += self.gaps.ready.eq(stage(m, out, self.gaps.valid, relaxed=self._relaxed))
-        m.d.comb += out.payload.eq(places)
+        lane = Signal(range(self._lanes), reset_less=True)
+        free = stage(m, out, self.gaps.valid, clear=self.restart, relaxed=self._relaxed)
+        m.d.comb += self.gaps.ready.eq(free), out.payload.eq(places)
 
         width = len(self.gaps.payload) // self._batch
         steps = lane
         for n in range(self._batch):
             before, steps = steps, Signal(range(self._lanes + (n + 1 << width)), name=f"steps{n}")
             m.d.comb += steps.eq(before + self.gaps.payload.word_select(n, width))
-            with m.If(self.gaps.ready):
+            with m.If(free):
                 m.d.sync += places[n].lane.eq(_remainder(steps, self._lanes))
                 m.d.sync += places[n].ticks.eq(_quotient(steps, self._lanes))
-        with m.If(self.gaps.ready & self.gaps.valid):
+        with m.If(self.restart):
+            # Step 0, from which the first gap counts, is the last lane of the tick before.
+            m.d.sync += lane.eq(self._lanes - 1)
+        with m.Elif(free & self.gaps.valid):
             m.d.sync += lane.eq(_remainder(steps, self._lanes))
         return out
 

@@ -17,7 +17,9 @@ _STATE = (_nir.Top, _nir.FlipFlop, _nir.SyncReadPort, _nir.Memory, _nir.SyncWrit
 _UNARY = {"-": "-{}", "~": "~{}", "b": "int({} != 0)", "r|": "int({} != 0)"}
 
 # Statements that take a few seconds: interpreted, and compiled.
-_FEW_SECONDS = 3 * 10**7, 4 * 10**10
+_FEW_SECONDS = 6 * 10**7, 3 * 10**10
+# Compiling takes as long as interpreting about this many clocks.
+_WORTH_COMPILING = 120_000
 
 
 class Machine:
@@ -41,7 +43,7 @@ class Machine:
 
     def run(self, clocks: int) -> Iterator[tuple[int, ...]]:
         """Yields (clock, *outputs) without end. `clocks` is about how many will be wanted."""
-        native = self._fits and clocks * len(self._loop) > _FEW_SECONDS[0]
+        native = self._fits and clocks > _WORTH_COMPILING
         memories = {
             f"m{at}": np.array(cell.init, np.int64) if native else list(cell.init)
             for at, cell in self._of_type(_nir.Memory)
@@ -159,7 +161,7 @@ def _operation(operator: str, inputs: Any) -> str:
     if len(inputs) == 1:
         return _UNARY[operator].format(a)
     if operator == "m":
-        return f"{_read(inputs[1])} if {a} else {_read(inputs[2])}"
+        return _merged(_read(inputs[2]), _read(inputs[1]), f"-{a}")
     if symbol in ("<<", ">>"):
         return f"{a} {symbol} min({_read(inputs[1])}, {len(inputs[0])})"
     b = _read(inputs[1], signed=signed)
@@ -173,10 +175,14 @@ def _matches(value: str, pattern: str) -> str:
 
 def _assign(target: str, assignment: Any) -> str:
     start, value = assignment.start, assignment.value
-    merged = f"{target} & {~(_mask(value) << start)} | {_read(value)} << {start}"
-    return f"{merged} if {_read([assignment.cond])} else {target}"
+    chosen = f"{_mask(value) << start} * {_read([assignment.cond])}"
+    return _merged(target, f"{_read(value)} << {start}", chosen)
 
 
 def _written(word: str, port: Any) -> str:
-    enables = _read(port.en)
-    return f"({word} & ~{enables} | {_read(port.data)} & {enables})"
+    return _merged(word, _read(port.data), _read(port.en))
+
+
+def _merged(old: str, new: str, mask: str) -> str:
+    """`new` in the bits of `mask`, and `old` in the rest. Numba compiles branches slowly."""
+    return f"({old} ^ ({old} ^ {new}) & {mask})"

@@ -17,8 +17,8 @@ from angie_sim.bench import PATIENCE, Trace, Watcher, operated, record
 from angie_sim.compiled import Machine
 
 # Bounds that hold unless the user names a number of frames.
-QUICK_SAMPLES = 10**6
-ON_CHIP_FRAMES = 100
+QUICK_SAMPLES = 250_000
+ON_CHIP_FRAMES = 20
 WAVEFORM_CLOCKS = 30_000
 # Every pulse is kept, so even a named number of frames has a bound.
 MOST_SAMPLES = 5 * 10**7
