@@ -7,20 +7,49 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import angie
+from angie.files.formats import FORMATS, LABELS, LAYOUTS
+from angie_app import output
 from angie_app.options import SpecOptions
 
 if TYPE_CHECKING:
     from angie import Bank
 
+_READABLE = ", ".join(name for name, row in FORMATS.items() if row.readable)
+
 
 @dataclass(frozen=True)
 class BankOptions(SpecOptions):
-    """SPEC, for a file that holds none, and the flags that settle how a file is read."""
+    """SPEC, which overrides what the file holds, and the flags that settle how a file is read."""
 
     base: Annotated[
         int | None, Option(metavar="0|1", help="The number of the first step in the file.")
     ] = None
+    layout: Annotated[
+        str | None, Option(metavar="|".join(LAYOUTS), help="Which of them are the patterns.")
+    ] = None
+    labels: Annotated[
+        str | None,
+        Option(metavar="|".join(LABELS), help="A first row or column that numbers the others."),
+    ] = None
+    variable: Annotated[
+        str | None, Option(metavar="NAME", help="The array to read from a .mat or .npz file.")
+    ] = None
+    input_format: Annotated[
+        str | None, Option(metavar="NAME", help=f"If the file's name does not tell: {_READABLE}.")
+    ] = None
 
     def load(self, path: Path) -> "Bank":
-        """Read the bank."""
-        return angie.load(path, self.require() if self.values() else None)
+        """Read the bank, with a note for each given value that the grid cannot give exactly."""
+        values = self.values()
+        bank = angie.load(
+            path,
+            values,
+            format=self.input_format,
+            base=self.base,
+            layout=self.layout,
+            labels=self.labels,
+            variable=self.variable,
+        )
+        for note in bank.spec.notes if values else ():
+            output.note(note)
+        return bank

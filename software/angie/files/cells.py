@@ -1,0 +1,110 @@
+"""Lines of text as cells and numbers, whichever program wrote them."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Line = tuple[int, str]  # with its number
+
+_BATCH_CHARACTERS = 2**19
+_COMMENT = re.compile(r"""[\s,;"']*(?:#+|%+|//)(.*)""")
+_REMARK = re.compile(r"(?:#|//|\s%).*")
+_BLANK = re.compile(r"""[\s,;|"'\[\]{}]*""")
+_QUOTED = re.compile(r'"[^"]*"')
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?")
+# No program writes a mantissa of several digits without a point, so this comma is one.
+_MANTISSA_COMMA = re.compile(r"[+-]?\d,\d\d+[eE][+-]\d+")
+_MISSING = frozenset(("", "na", "<na>", "n/a", "null", "none"))
+
+
+def comment(line: str) -> str | None:
+    """The text of a line that is a comment, without what a spreadsheet adds around it."""
+    match = _COMMENT.match(line)
+    return match[1].strip(" \t\xa0,;|\"'") if match else None
+
+
+def is_blank(line: str) -> bool:
+    """Whether the line has no cell with anything in it."""
+    return _BLANK.fullmatch(line) is not None
+
+
+def delimiter(line: str) -> str | None:
+    """What parts the line's cells, or None for runs of spaces."""
+    bare = _QUOTED.sub("x", line)
+    core = bare.strip().rstrip(";")
+    for mark in ";|":
+        if mark in core:
+            return mark
+    if "\t" in core and not re.search(r", *\t|\t *,", core):
+        return "\t"
+    if "," in core and not _has_decimal_commas(core):
+        return ","
+    if bare.lstrip().startswith(";"):
+        return ";"
+    return "\t" if "\t" in bare and " " not in core else None
+
+
+def split(line: str) -> list[str]:
+    """The line's cells, without quotes, spaces or a comment at the end."""
+    if '"' not in line:
+        line = _REMARK.sub("", line)
+    mark = delimiter(line)
+    if mark != ";":
+        line = line.rstrip().rstrip(";")
+    if '"' not in line:
+        return [cell.strip().strip("'") for cell in line.split(mark)]
+    try:
+        row = next(csv.reader([line], delimiter=mark or " ", skipinitialspace=True))
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in row]
+
+
+def number(cell: str) -> float | None:
+    """The cell's value, NaN if it has none, or None if it is not a number."""
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan if cell.lower() in _MISSING else None
+
+
+def batches(lines: Iterable[Line]) -> Iterator[list[Line]]:
+    """The lines that are neither blank nor comments, in runs short enough to convert at once."""
+    batch: list[Line] = []
+    size = 0
+    for line in lines:
+        text = line[1]
+        if text[:1].isdigit() or not (is_blank(text) or comment(text) is not None):
+            batch.append(line)
+            size += len(text)
+        if size >= _BATCH_CHARACTERS:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def plain_rows(batch: Sequence[Line]) -> NDArray[np.float64] | None:
+    """The batch through NumPy's parser, or None unless it is a plain rectangle of numbers."""
+    texts = [text for _, text in batch]
+    try:
+        return np.loadtxt(texts, delimiter=delimiter(texts[0]), comments=None, ndmin=2)
+    except ValueError:
+        return None
+
+
+def formatted(row: str, values: NDArray[Any]) -> bytes:
+    """`row % values[i]` for each row of the array, in one call because that is far quicker."""
+    return ((row * len(values)) % tuple(values.ravel().tolist())).encode()
+
+
+def _has_decimal_commas(core: str) -> bool:
+    words = core.split(maxsplit=100)[:100]
+    if len(words) == 1:
+        return _MANTISSA_COMMA.fullmatch(core) is not None
+    return all(map(_DECIMAL_COMMA.fullmatch, words))

@@ -1,0 +1,183 @@
+"""Reads the numbers of a text file, past its comments, title and header row."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from angie.errors import InputError, quoted
+from angie.files import cells, metadata, sizes
+from angie.files.cells import Line
+from angie.files.formats import Reading
+from angie.files.source import Source
+from angie.files.table import Table, gathered
+
+_MOST_HEADER_LINES = 10_000
+_BRACKETS = str.maketrans("", "", "[]{}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
+_NEARLY_A_NUMBER = re.compile(r"\d+\D?\d*|\D\d{2,}")
+_INDEX_NAMES = ("", "#", "index", "unnamed: 0", "id", "pattern", "frame", "row", "no", "no.")
+
+
+@dataclass
+class _Header:
+    """What stands above the first row of numbers."""
+
+    comments: list[str] = field(default_factory=list)
+    titles: list[Line] = field(default_factory=list)
+    indexed: bool = False  # each row starts with a label
+
+
+def read_table(source: Source, reading: Reading) -> Table:
+    """The file's numbers, with NaN where a row is short."""
+    lines = source.lines()
+    header, first = _read_header(lines, reading)
+    stored = metadata.from_comments(header.comments)
+    blocks, numbers = [], []
+    for batch in cells.batches(chain([first], lines)):
+        blocks.append(_compact(_block(batch, header.indexed)))
+        numbers.append(np.array([number for number, _ in batch], np.uint32))
+    values = _stacked(blocks, source.size)
+    # A label row of words is gone by now, and so is a column that the header names as labels.
+    labels = "none" if stored.native or header.indexed else None
+    layout = "rows" if stored.native else None
+    if not stored.native:
+        values = _trimmed(values)
+    return Table(values, stored, np.concatenate(numbers), layout, labels)
+
+
+def _read_header(lines: Iterator[Line], reading: Reading) -> tuple[_Header, Line]:
+    header = _Header()
+    number = 1
+    for number, text in lines:
+        remark = cells.comment(text)
+        if remark is not None:
+            header.comments.append(remark)
+        elif not cells.is_blank(text):
+            row = _split(text)
+            header.indexed = reading.labels is None and _is_indexed(header.titles, row)
+            if _is_data(row[header.indexed :]) and not _is_label_row(row, reading):
+                _check_titles(header.titles, len(row))
+                return header, (number, text)
+            header.titles.append((number, text))
+        if len(header.comments) + len(header.titles) > _MOST_HEADER_LINES:
+            break
+    if header.titles:
+        _values(header.titles[0], False)  # names the first cell that is not a number
+    raise InputError(f"it has no patterns up to line {number}: write one pattern a line")
+
+
+def _split(text: str) -> list[str]:
+    row = cells.split(text.translate(_BRACKETS))
+    if "\t" in text:  # columns may be aligned with a mix of tabs and spaces
+        parts = [cell.split() or [""] for cell in row]
+        if all(cells.number(part) is not None for part in chain(*parts)):
+            return list(chain(*parts))
+    return row
+
+
+def _is_data(row: list[str]) -> bool:
+    """Whether the row is numbers, or so nearly that it is damaged and no title."""
+    numeric = [cells.number(cell) is not None for cell in row if cell]
+    if not numeric:
+        return False
+    return all(numeric) or (2 * sum(numeric) > len(numeric) and any(numeric[:1] + numeric[9:]))
+
+
+def _is_label_row(row: list[str], reading: Reading) -> bool:
+    """Whether the row is `,0,1,2`: the columns' numbers beside the corner of an index."""
+    if reading.labels is not None or len(row) < 2 or row[0].lower() not in _INDEX_NAMES:
+        return False
+    return row[1:] == [str(count) for count in range(len(row) - 1)]
+
+
+def _is_indexed(titles: list[Line], row: list[str]) -> bool:
+    names = _split(titles[-1][1]) if titles else []
+    return 1 < len(names) == len(row) and names[0].lower() in _INDEX_NAMES and row[0] != ""
+
+
+def _check_titles(titles: list[Line], width: int) -> None:
+    """Refuse a first pattern with a slip of the finger, which would pass for a header row."""
+    if titles:
+        row = _split(titles[-1][1])
+        nearly = sum(_NEARLY_A_NUMBER.fullmatch(cell) is not None for cell in row)
+        if len(row) == width and 2 * nearly >= width and row[0][:1].isdigit():
+            _values(titles[-1], False)
+
+
+def _values(line: Line, indexed: bool) -> list[float]:
+    number, text = line
+    values = []
+    for cell in _split(text)[indexed:]:
+        value = cells.number(cell)
+        if value is None:
+            raise InputError(
+                f"line {number} has {quoted(cell)}, which is not a number: "
+                "correct it, or start the line with # if it is a remark"
+            )
+        if "," in cell and _THOUSANDS.fullmatch(cell):
+            raise InputError(
+                f"line {number} has {quoted(cell)}, where the comma could mark decimals or "
+                "thousands: save whole numbers without either"
+            )
+        values.append(value)
+    return values
+
+
+def _block(batch: list[Line], indexed: bool) -> NDArray[np.float64]:
+    plain = cells.plain_rows(batch)
+    if plain is not None:
+        return plain[:, int(indexed) :]
+    rows = [_values(line, indexed) for line in batch]
+    width = max(map(len, rows))
+    _check_padding(len(rows), width, sum(len(text) for _, text in batch))
+    block = np.full((len(rows), width), np.nan)
+    for into, row in zip(block, rows, strict=True):
+        into[: len(row)] = row
+    return block
+
+
+def _compact(block: NDArray[np.float64]) -> NDArray[Any]:
+    """The block in half the memory, if that loses nothing."""
+    with np.errstate(over="ignore"):
+        small = block.astype(np.float32)
+    return small if np.array_equal(small, block, equal_nan=True) else block
+
+
+def _check_padding(height: int, width: int, size: int) -> None:
+    if 8 * height * width > max(sizes.IN_MEMORY_BYTES, 16 * size):
+        raise InputError(
+            f"its longest line has {width:,} numbers and most have far fewer: "
+            "write one pattern a line"
+        )
+
+
+def _stacked(blocks: list[NDArray[Any]], size: int) -> NDArray[Any]:
+    height, width = sum(map(len, blocks)), max(block.shape[1] for block in blocks)
+    _check_padding(height, width, size)
+    kind = np.result_type(*{block.dtype for block in blocks})
+
+    def padded() -> Iterator[NDArray[Any]]:
+        blocks.reverse()
+        while blocks:  # each is freed as it goes
+            block = blocks.pop()
+            wide = np.full((len(block), width), np.nan, kind)
+            wide[:, : block.shape[1]] = block
+            yield wide
+
+    return gathered(padded(), height * width, kind).reshape(height, width)
+
+
+def _trimmed(values: NDArray[Any]) -> NDArray[Any]:
+    """Without the empty columns that a spreadsheet leaves at the sides."""
+    used = np.flatnonzero(~np.isnan(np.fmax.reduce(values, axis=0)))
+    if len(used) == 0:
+        raise InputError("it has no numbers: write one pattern a line")
+    values = values[:, used[0] : used[-1] + 1]
+    if values.shape[1] == 2 and not values[:, 1].any():
+        return values[:, :1]  # a single column of 17,0 and the like
+    return values

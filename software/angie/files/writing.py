@@ -1,0 +1,59 @@
+"""From a bank, or a stream of patterns, to a file."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from angie.atomic import PathLike, writing
+from angie.bank import Bank, Points, chunks, origin, point_type
+from angie.errors import InputError, whole_number
+from angie.files import sizes
+from angie.files.formats import Format, Options, Rows
+
+
+def bank_rows(bank: Bank, pattern: int | None) -> Rows:
+    """The whole bank, or one pattern of it."""
+    points, made = bank.points, origin(bank)
+    if pattern is not None:
+        row = whole_number("pattern", pattern, 1, len(bank)) - 1
+        points, made = points[row : row + 1], {}  # the origin would not give this bank again
+    count, width = points.shape
+    return Rows(bank.spec, made, count, width, lambda: (rows for _, rows in chunks(points)))
+
+
+def counted(stream: Iterable[Points], count: int, width: int) -> Iterator[Points]:
+    """The stream in small chunks. It must hold what the file's header has promised."""
+    done = 0
+    for points in stream:
+        done += len(points)
+        if points.shape[1:] != (width,) or done > count:
+            raise ValueError(f"the stream is not {count} patterns of {width} points")
+        yield from (rows for _, rows in chunks(points))
+    if done < count:
+        raise ValueError(f"the stream ended after {done} of {count} patterns")
+
+
+def write_file(path: PathLike, format: Format, rows: Rows, options: Options) -> None:
+    """Write atomically, unless it is plain from the start that the disk is too small."""
+    options.check(format)
+    least = (
+        rows.count * rows.width * (1 if format.image else np.dtype(point_type(rows.spec)).itemsize)
+    )
+    if least > sizes.IN_MEMORY_BYTES:
+        _check_room(path, least)
+    with writing(path) as file:
+        format.code().write(file, rows, options)
+
+
+def _check_room(path: PathLike, least: int) -> None:
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        return
+    free = shutil.disk_usage(next(folder for folder in target.parents if folder.exists())).free
+    if least > free:
+        raise InputError(
+            f"cannot write {path}: it takes {sizes.amount(least)} or more, and the disk has "
+            f"{sizes.amount(free)} free; make room, or lower the count"
+        )
