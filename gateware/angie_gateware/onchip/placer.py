@@ -31,7 +31,7 @@ class Placer(wiring.Component):
     A seam has no choice left, so its turn draws the first point of the frame after next instead.
     Two such turns follow a reset: one draws frame 0's first point, and the next sends it.
 
-    The registers that last from turn to turn are attributes, for the proof to state its invariant.
+    The registers that outlast a stall are attributes, for the proof to state its invariant.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -53,11 +53,13 @@ class Placer(wiring.Component):
         self.ahead = Signal(range(plan.horizon + 1), reset_less=True)
         self.capacity = Signal.like(self.slack, name="capacity")
         self.beyond = Signal(range(plan.spec.samples - plan.horizon + 1), reset_less=True)
-        self.carry = Signal(range(plan.spec.samples), reset_less=True)
+        self.carry = Signal(range(plan.spec.samples), reset_less=True)  # target's fraction × Ks
+        # What the turn takes from the slack: an excess, or minus a first point.
+        self.taken = Signal(range(-plan.firsts, plan.span + 1), reset_less=True)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        plan, phase = self.plan, self.phase
+        plan, phase, excess = self.plan, self.phase, range(self.plan.span + 1)
         m.submodules.divider = divider = Divider(plan.span, plan.horizon)
         measuring, choosing = phase[divider.clocks], phase[divider.clocks + 1]
         clamping, committing = phase[-2], phase[-1]
@@ -66,24 +68,24 @@ class Placer(wiring.Component):
             m.d.sync += phase.eq(phase.rotate_left(1))
 
         low, high = self._limits(m)
-        mean = _register(m, "mean", range(plan.span + 1), divider.quotient, measuring)
-        wide = range(-plan.span, plan.span + 1)
-        to_low = _register(m, "to_low", wide, low - divider.quotient, measuring)
-        to_high = _register(m, "to_high", wide, high - divider.quotient, measuring)
-        product = self._product(m, choosing, divider.quotient, low, high)
+        quotient = divider.quotient
+        mean = _register(m, "mean", excess, quotient, measuring)
+        below = _register(m, "below", excess, quotient - low, measuring)
+        to_high = high - quotient
+        above = _register(m, "above", signed(len(high) + 1), to_high, measuring)
+        distance = _register(m, "distance", excess, Mux(to_high < 0, quotient - high, to_high))
+        product = self._product(m, choosing, room=Mux(below < distance, below, distance))
 
         offset = product.shift_right(plan.shift)
-        clamped = Mux(
-            self.seam | (offset < to_low), low, Mux(offset > to_high, high, mean + offset)
-        )
-        excess = _register(m, "excess", range(plan.span + 1), clamped, clamping)
-        drawn = product.shift_right(plan.uniform_bits)[: len(self.next_first)] + 1
-        drawn_first = _register(m, "drawn_first", self.next_first.shape(), drawn, clamping)
+        clamped = Mux(offset + below < 0, low, Mux(offset > above, high, mean + offset))
+        # First points count from 1, and ~n is -(n + 1).
+        drawn = Mux(self.seam, ~product.shift_right(plan.uniform_bits), clamped)
+        with m.If(clamping):
+            m.d.sync += self.taken.eq(drawn)
 
-        slack, ahead = self._commit(m, excess, drawn_first)
         m.d.comb += divider.start.eq(committing), divider.divisor.eq(self.ahead)
-        m.d.comb += divider.dividend.eq(slack + ahead[1:])
-        self._send(m, excess)
+        m.d.comb += divider.dividend.eq(self._commit(m))
+        self._send(m, Mux(self.seam, low, self.taken))
         return m
 
     def _limits(self, m: Module) -> tuple[Value, Value]:
@@ -97,13 +99,9 @@ class Placer(wiring.Component):
         high = _register(m, "high", range(span + 1), Mux(spare > span, span, spare))
         return low, high
 
-    def _product(self, m: Module, start: Value, mean: Value, low: Value, high: Value) -> Value:
+    def _product(self, m: Module, start: Value, room: Value) -> Value:
         """Noise × room + a half, or in a seam's turn a uniform number × the first points."""
         plan = self.plan
-        excess = range(plan.span + 1)
-        below = _register(m, "below", excess, mean - low)
-        above = _register(m, "above", excess, Mux(high < mean, mean - high, high - mean))
-
         byte_sum = sum(self.word.word_select(n, 8) for n in range(4)) - BYTE_SUM_MEAN
         normal = _register(m, "normal", range(-BYTE_SUM_MEAN, BYTE_SUM_MEAN + 1), byte_sum)
         width = 1 + max((BYTE_SUM_MEAN * plan.gain).bit_length(), plan.uniform_bits)
@@ -113,34 +111,33 @@ class Placer(wiring.Component):
         m.d.comb += [
             unit.start.eq(start),
             unit.factor.eq(_register(m, "factor", signed(width), factor)),
-            unit.count.eq(Mux(self.seam, plan.firsts, Mux(below < above, below, above))),
+            unit.count.eq(Mux(self.seam, plan.firsts, room)),
             unit.addend.eq((~self.seam).shift_left(plan.shift - 1)),
         ]
         return unit.product
 
-    def _commit(self, m: Module, excess: Value, drawn_first: Value) -> tuple[Value, Value]:
-        """Move on by one gap. Returns the slack and the gaps ahead that the next turn will find."""
-        plan = self.plan
+    def _commit(self, m: Module) -> Value:
+        """Move on by one gap. Returns the new slack, plus the half that rounds its division."""
+        plan, taken = self.plan, self.taken
         receding, refill = self._recede(m)
         counted = Mux(self.seam, plan.horizon, self.ahead - ~receding)
         ahead = _register(m, "next_ahead", self.ahead.shape(), counted)
         kept = Mux(self.seam, plan.base_slack - self.next_first, self.slack + refill)
-        kept = _register(m, "kept", self.slack.shape(), kept)
-        slack = (kept + Mux(self.seam, drawn_first, -excess))[: len(self.slack)]
+        kept = _register(m, "kept", range(-1, (plan.horizon + 1) * plan.span + 1), kept)
         with m.If(self.advance):
-            m.d.sync += self.slack.eq(slack), self.ahead.eq(ahead)
+            m.d.sync += self.slack.eq(kept - taken), self.ahead.eq(ahead)
             m.d.sync += self.seam.eq((ahead == 1) | ~self.opened[0])
             m.d.sync += self.opened.eq(Cat(1, self.opened))
             with m.If(self.seam):
-                early = ~self.opened[0] & (drawn_first < plan.least_opening)
-                m.d.sync += self.next_first.eq(Mux(early, plan.least_opening, drawn_first))
+                early = ~self.opened[0] & (taken > -plan.least_opening)
+                m.d.sync += self.next_first.eq(Mux(early, plan.least_opening, -taken))
                 m.d.sync += self.capacity.eq((plan.horizon - 1) * plan.span)
             with m.Elif(~receding):
                 m.d.sync += self.capacity.eq(self.capacity - plan.span)
-        return slack, ahead
+        return kept + ahead[1:] - taken
 
     def _recede(self, m: Module) -> tuple[Value, Value]:
-        """Whether the target moves on by a mean period with this gap, and the slack that it adds."""
+        """Whether the target moves on by a mean period with this gap, and the slack that adds."""
         spec, horizon = self.plan.spec, self.plan.horizon
         period, fraction = divmod(spec.grid_points, spec.samples)
         if horizon == spec.samples:

@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In
 
-from angie import Spec
+from angie import InputError, Spec
 from angie.generators.integer_bits import STIR_ROUNDS
 from angie.generators.integer_plan import Plan
 from angie_gateware.driver import checked_pace
@@ -40,7 +40,8 @@ class OnChipSource(Source):
         seed_port: bool = False,
     ) -> None:
         self._plan = plan = Plan(spec, variance, seed)
-        self._buffer = buffer_for(plan, Fraction(*checked_pace(clocks_per_step, lanes)))
+        self._pace = checked_pace(clocks_per_step, lanes)
+        self._buffer = buffer_for(plan, Fraction(*self._pace))
         self._seed_port = seed_port
         self.variance, self.seed = plan.variance, plan.seed
         members = {"seed_in": In(64, init=plan.seed)} if seed_port else {}
@@ -51,6 +52,13 @@ class OnChipSource(Source):
         """The most clocks from the fall of `restart` to the first valid gap."""
         turns = 2 + (self._buffer.lead if self._buffer else 0)
         return turns * turn_clocks(self._plan) + (STIR_ROUNDS if self._seed_port else 0)
+
+    def _check_pace(self, clocks_per_step: int, lanes: int) -> None:
+        if Fraction(clocks_per_step, lanes) < Fraction(*self._pace):
+            raise InputError(
+                "the driver would take gaps faster than this generator was built for: "
+                f"give OnChipSource clocks_per_step={clocks_per_step} and lanes={lanes} too"
+            )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -16,15 +16,17 @@ class RandomWords(wiring.Component):
     clocks before `valid` rises. A built-in seed is stirred beforehand, and costs no logic.
     """
 
-    restart: In(1)
-    seed: In(64)
-    advance: In(1)
-    word: Out(bits.WORD_BITS)
-    valid: Out(1)
-
     def __init__(self, seed: int | None) -> None:
         self._built_in = seed
-        super().__init__()
+        super().__init__(
+            {
+                "restart": In(1),
+                "seed": In(64),
+                "advance": In(1),
+                "word": Out(bits.WORD_BITS),
+                "valid": Out(1),
+            }
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
