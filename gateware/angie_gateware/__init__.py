@@ -4,7 +4,8 @@ The names in `__all__` are the stable API. Submodules are internal.
 """
 
 from angie_gateware.driver import Driver
+from angie_gateware.onchip import OnChipSource
 from angie_gateware.source import Source
 from angie_gateware.verilog import to_verilog
 
-__all__ = ["Driver", "Source", "to_verilog"]
+__all__ = ["Driver", "OnChipSource", "Source", "to_verilog"]

@@ -4,7 +4,8 @@ from dataclasses import KW_ONLY, dataclass
 
 import angie
 from angie import Bank, Spec
-from angie_gateware.driver import Driver, checked_pace
+from angie_gateware.driver import Driver
+from angie_gateware.onchip import OnChipSource
 from angie_gateware.source import Source
 
 
@@ -37,9 +38,6 @@ class Design:
         return self.bank
 
     def _generator(self, clocks_per_step: int, lanes: int) -> Source:
-        from angie_gateware.onchip import OnChipSource
-
-        checked_pace(clocks_per_step, lanes)
         return OnChipSource(
             self.spec,
             variance=self.variance,

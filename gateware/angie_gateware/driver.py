@@ -145,6 +145,7 @@ class Driver(wiring.Component):
                 f"{patterns.shortest_gap} steps, which is less than {lanes} lanes: "
                 f"use {patterns.shortest_gap} lanes or fewer, or play a bank from a ROM"
             )
+        patterns._check_pace(self.clocks_per_step, lanes)
         if self.triggered and patterns._frame_steps % lanes:
             raise InputError(
                 f"a triggered frame from this source must fill whole clocks, and "

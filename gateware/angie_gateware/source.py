@@ -48,6 +48,9 @@ class Source(wiring.Component):
             {"gaps": Out(stream.Signature(width)), "restart": In(1), **(members or {})}
         )
 
+    def _check_pace(self, clocks_per_step: int, lanes: int) -> None:
+        """Refuse a driver that would take gaps faster than this source can make them."""
+
     # Gaps shorter than a clock travel several to a word, lowest first, with zeros as padding.
     _batch = 1
 
