@@ -1,0 +1,129 @@
+# amaranth: UnusedElaboratable=no
+"""The capture design on a board: its UART, and a converter on pins or the XADC on the chip."""
+
+from typing import Any
+
+from amaranth import ClockSignal, Const, Elaboratable, Instance, Module, Signal
+from amaranth.build import Attrs, Pins, Platform, Resource
+from amaranth.lib.wiring import In
+
+from angie import InputError
+from angie.errors import quoted, whole_number
+from angie_gateware.capture import Capture
+from angie_platforms import capacity
+from angie_platforms.boards import CONVERTER_ROLES, Board
+from angie_platforms.families.family import buffered
+from angie_platforms.families.xilinx import SERIES_7
+from angie_platforms.pins import Pin, request
+from angie_platforms.top import Wiring
+
+XADC = "xadc"
+# The N pins that the Arty A7's board file lists as P, for VAUX12 to VAUX14.
+_LISTED_AS_P = {("csg324", "B6"), ("csg324", "E5"), ("csg324", "A3")}
+
+
+def capture_roles(adc: str) -> list[str]:
+    """The pins that the capture design can use."""
+    return ["rx", "tx", *(() if adc == XADC else CONVERTER_ROLES), "strobe", "frame"]
+
+
+def choose_channel(board: Board, adc: str, given: int | str | None) -> int | None:
+    """The VAUX channel of the XADC, or None for its dedicated VP and VN."""
+    if adc != XADC:
+        if given is not None:
+            raise InputError(f"the {adc} has one input: leave out --adc-channel")
+        return None
+    if board.family is not SERIES_7:
+        raise InputError(
+            f"the XADC is part of Xilinx 7-series chips, and {board.name} is {board.family.name}: "
+            "use --adc ad7476a or ads8860, or a board such as arty-a7-35"
+        )
+    if given is None:
+        return board.xadc_channel
+    if str(given).lower() == "vp":
+        return None
+    if not str(given).isdecimal():
+        raise InputError(f"the XADC's channel must be 0 to 15 or vp, not {quoted(given)}")
+    return whole_number("the XADC's channel", int(str(given)[:9]), 0, 15)
+
+
+def analogue_pins(board: Board, platform: Platform, channel: int | None) -> dict[str, Pin]:
+    """Give the platform resources for a VAUX pair. VP and VN are wired inside the chip."""
+    if channel is None:
+        return {}
+    header = platform.connectors.get(("xadc", 0))
+    listed = header.mapping if header else {}
+    if f"vaux{channel}_p" not in listed:
+        found = [str(number) for number in range(16) if f"vaux{number}_p" in listed]
+        raise InputError(
+            f"{board.name} brings out no XADC channel {channel}: "
+            f"choose from {', '.join([*found, 'vp'])}"
+        )
+    pair = [listed[f"vaux{channel}_{side}"] for side in "pn"]
+    if (platform.package, pair[0]) in _LISTED_AS_P:
+        pair.reverse()
+    pins = {"vaux_p": Pin(pair[0], f"VAUX{channel} P"), "vaux_n": Pin(pair[1], f"VAUX{channel} N")}
+    platform.add_resources(
+        Resource(f"angie_{role}", 0, Pins(pin.package, dir="i"), Attrs(**board.family.pin))
+        for role, pin in pins.items()
+    )
+    return pins
+
+
+def require_room(board: Board, capture: Capture) -> None:
+    """Refuse a pattern RAM that the FIFO leaves no room for."""
+    if board.block_rams is None or capture.patterns is None:
+        return
+    *fifo, (width, depth) = capture.memories
+    free = board.block_rams - sum(capacity.blocks_for(board, *memory) for memory in fifo)
+    spare = depth - capture.patterns * capture.spec.samples
+    words = max(0, capacity.deepest(board, width, free) - spare)
+    capacity.require_fit(board, capture.patterns, words // capture.spec.samples)
+
+
+class CaptureTop(Elaboratable):
+    """Waits for a host on the UART. `channel` is the XADC's."""
+
+    def __init__(self, capture: Capture, wiring: Wiring, channel: int | None) -> None:
+        self._capture, self._wiring, self._channel = capture, wiring, channel
+
+    def elaborate(self, platform: Platform) -> Module:
+        m = self._wiring.start(platform)
+        m.submodules.capture = capture = self._capture
+        self._wiring.send_pulses(m, platform, strobe=capture.sample_now, frame=capture.frame_start)
+        m.d.comb += capture.rx.eq(buffered(m, "i", request(platform, "rx")))
+        m.d.comb += buffered(m, "o", request(platform, "tx")).eq(capture.tx)
+        if capture.front_end.converter.name == XADC:
+            self._xadc(m, platform, capture.front_end)
+            return m
+        # A serial converter has a clock, one input, and one output that starts a conversion.
+        for name, member in capture.adc.signature.members.items():
+            line = getattr(capture.adc, name)
+            if member.flow == In:
+                m.d.comb += line.eq(buffered(m, "i", request(platform, "data")))
+            else:
+                role = name if name == "sclk" else "start"
+                m.d.comb += buffered(m, "o", request(platform, role)).eq(line)
+        return m
+
+    def _xadc(self, m: Module, platform: Platform, front_end: Any) -> None:
+        lines, positive, negative = self._capture.adc, Signal(16), Signal(16)
+        if self._channel is not None:
+            for role, inputs in (("vaux_p", positive), ("vaux_n", negative)):
+                m.d.comb += inputs[self._channel].eq(buffered(m, "i", request(platform, role)))
+        registers = front_end.registers.items()
+        m.submodules.xadc = Instance(
+            "XADC",
+            *(("p", f"INIT_{address:02X}", Const(value, 16)) for address, value in registers),
+            *(("i", port, Const(0)) for port in ("DWE", "RESET", "CONVSTCLK", "VP", "VN")),
+            i_DCLK=ClockSignal(),
+            i_DI=Const(0, 16),
+            i_VAUXP=positive,
+            i_VAUXN=negative,
+            i_CONVST=lines.convst,
+            i_DEN=lines.den,
+            i_DADDR=lines.daddr,
+            o_DO=lines.do,
+            o_DRDY=lines.drdy,
+            o_EOC=lines.eoc,
+        )

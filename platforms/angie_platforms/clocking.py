@@ -1,0 +1,176 @@
+"""The clock that gives a grid exactly, and the logic that makes it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from amaranth import ClockDomain, ClockSignal, Module, ResetSignal, Signal
+from amaranth.build import Platform
+from amaranth.lib import cdc
+
+from angie.errors import InputError, whole_number
+from angie.units import format_frequency, format_time
+from angie_platforms.boards import Board
+from angie_platforms.families.family import Family, buffered
+from angie_platforms.pll import MHZ, Setting
+
+# Above this a serialiser is the better choice, since it lets the logic run slower.
+_EASY_CLOCK = 100 * MHZ
+# An iCE40's block RAM reads as zeros for some microseconds after configuration.
+_SETTLING = Fraction(15, 10**6)
+
+
+@dataclass(frozen=True)
+class Clocking:
+    """The logic's clock in hertz, how it relates to the grid, and the PLL's setting if any."""
+
+    frequency: Fraction
+    clocks_per_step: int = 1
+    lanes: int = 1
+    pll: Setting | None = None
+
+    @property
+    def slot(self) -> Fraction:
+        """The shortest time for which a pin can hold a level."""
+        return 1 / (self.frequency * self.lanes)
+
+    def __str__(self) -> str:
+        source = "" if self.pll is None else " from the PLL"
+        if self.lanes > 1:
+            ratio = f"{self.lanes} steps a clock"
+        else:
+            ratio = f"{self.clocks_per_step:,} clock{'s' * (self.clocks_per_step > 1)} a step"
+        return f"{format_frequency(self.frequency)}{source}, {ratio}"
+
+
+def choose(
+    board: Board,
+    grid: Fraction,
+    *,
+    lanes: int | None = None,
+    clocks_per_step: int | None = None,
+    fewest_clocks: int = 1,
+) -> Clocking:
+    """The plainest clocking that gives the grid exactly, within what the caller has fixed.
+
+    That is the board's own clock, then a PLL at up to 100 MHz, then the slowest of the rest.
+    If one gives `fewest_clocks` clocks a step, it comes before all that do not.
+    """
+    if lanes is not None:
+        whole_number("lanes", lanes, 1, 32)
+    if clocks_per_step is not None:
+        whole_number("clocks per step", clocks_per_step, 1, 2**31)
+    if board.clock_hz is None:
+        count, width = clocks_per_step or (1 if lanes else fewest_clocks), lanes or 1
+        return Clocking(count / (grid * width), count, width)
+    _check_lanes(board, lanes, clocks_per_step)
+    options = [
+        option
+        for option in _options(board, board.clock_hz)
+        if lanes in (None, option.lanes) and (option.lanes == 1 or clocks_per_step in (None, 1))
+    ]
+    exact = [
+        replace(option, clocks_per_step=count)
+        for option in options
+        for count in _counts(option, grid, clocks_per_step)
+        if count * option.slot == grid
+    ]
+    if not exact:
+        if lanes is None and clocks_per_step is None:
+            options = [option for option in options if not _strained(option)]
+        raise InputError(_refusal(board, board.clock_hz, grid, options, clocks_per_step))
+    return min(exact, key=lambda option: (option.clocks_per_step < fewest_clocks, *_rank(option)))
+
+
+def add_domains(m: Module, platform: Platform, family: Family, clocking: Clocking) -> None:
+    """Make the `sync` domain from the PLL, in reset until it has locked and settled.
+
+    With no PLL this is left to Amaranth, which knows how each family starts up.
+    """
+    if clocking.pll is None or family.fast_clock is None:
+        return
+    clock, good = family.fast_clock.drive(m, platform, clocking.pll, clocking.lanes > 1)
+    if platform.default_rst is not None:
+        good &= ~buffered(m, "i", platform.request(platform.default_rst, dir="-"))
+    m.domains.settling = ClockDomain()
+    m.domains.sync = ClockDomain()
+    m.submodules.lock_reset = cdc.ResetSynchronizer(~good, domain="settling")
+    timer = Signal(math.ceil(_SETTLING * clocking.frequency).bit_length() + 1)
+    waiting = Signal(init=1)
+    m.d.settling += [timer.eq(timer + 1), waiting.eq(waiting & ~timer[-1])]
+    m.d.comb += [
+        ClockSignal("settling").eq(clock),
+        ClockSignal().eq(clock),
+        ResetSignal().eq(waiting),
+    ]
+
+
+def _options(board: Board, reference: Fraction) -> Iterator[Clocking]:
+    yield Clocking(reference)
+    fast = board.fast_clock
+    if fast is not None:
+        for setting in fast.pll.settings(reference):
+            yield Clocking(setting.output, pll=setting)
+            if setting.output_divide in fast.serial_divides:
+                yield Clocking(2 * setting.output / fast.lanes, lanes=fast.lanes, pll=setting)
+
+
+def _counts(option: Clocking, grid: Fraction, fixed: int | None) -> set[int]:
+    """The numbers of slots a step that come nearest to the grid from each side."""
+    if fixed or option.lanes > 1:
+        return {fixed or 1}
+    slots = grid * option.frequency
+    return {max(1, math.floor(slots)), math.ceil(slots)}
+
+
+def _strained(option: Clocking) -> bool:
+    return option.pll is not None and option.lanes == 1 and option.frequency > _EASY_CLOCK
+
+
+def _rank(option: Clocking) -> tuple[bool, bool, Fraction]:
+    return option.pll is not None, option.lanes > 1 or _strained(option), option.frequency
+
+
+def _check_lanes(board: Board, lanes: int | None, clocks_per_step: int | None) -> None:
+    if lanes in (None, 1):
+        return
+    if lanes != board.lanes:
+        has = f"a serialiser of {board.lanes} lanes" if board.lanes > 1 else "no serialiser"
+        raise InputError(
+            f"{board.name} has {has}, so it cannot play {lanes}: leave --lanes out, or use "
+            f"angie verilog --lanes {lanes} with a serialiser of your own"
+        )
+    if clocks_per_step not in (None, 1):
+        raise InputError(
+            f"{lanes} lanes put several steps in a clock, so a step cannot take "
+            f"{clocks_per_step} clocks: leave out --lanes or --clocks-per-step"
+        )
+
+
+def _refusal(
+    board: Board, reference: Fraction, grid: Fraction, options: list[Clocking], fixed: int | None
+) -> str:
+    def nearest(chosen: list[Clocking]) -> str:
+        grids = {count * one.slot for one in chosen for count in _counts(one, grid, fixed)}
+        below = [max(shorter)] if (shorter := [step for step in grids if step < grid]) else []
+        above = [min(longer)] if (longer := [step for step in grids if step > grid]) else []
+        return " or ".join(map(_as_typed, below + above))
+
+    direct = nearest([option for option in options if option.pll is None])
+    through_pll = nearest([option for option in options if option.pll is not None])
+    ways = [f"{direct} on the board's clock"] if direct else []
+    ways += [f"{through_pll} through the PLL"] if through_pll else []
+    return (
+        f"grid {format_time(grid, None)} is {float(grid * reference):.10g} clocks of "
+        f"{board.name}'s {format_frequency(reference)}"
+        + (f", not {fixed}" if fixed else "")
+        + (", and no setting of its PLL gives it exactly" if through_pll else "")
+        + f": the nearest grids that work are {'; '.join(ways)}"
+    )
+
+
+def _as_typed(grid: Fraction) -> str:
+    """A grid as `--grid` reads it back, with its decimal value if that is a fraction."""
+    exact = format_time(grid, None)
+    return f"{exact} (about {format_time(grid, 5)})" if "/" in exact else exact

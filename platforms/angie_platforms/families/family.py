@@ -1,0 +1,64 @@
+"""What differs from one family of FPGAs to the next."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from amaranth import Module, Value
+from amaranth.build import Platform
+from amaranth.lib import io
+
+from angie_platforms.pll import Pll, Setting
+
+
+@dataclass(frozen=True)
+class FastClock:
+    """A family's PLL, and the serialiser that it feeds.
+
+    `drive(m, platform, setting, serial)` places the PLL on the board's clock pin, and returns
+    the logic's clock and a signal that is high once that clock is good. With `serial`, the
+    PLL's output is the serialiser's DDR clock, `lanes / 2` times the logic's.
+    `serialise(m, port, word)` sends one word a clock to a pin, bit 0 first.
+    """
+
+    pll: Pll
+    drive: Callable[[Module, Platform, Setting, bool], tuple[Value, Value]]
+    lanes: int
+    serialise: Callable[[Module, io.PortLike, Value], None]
+    serial_divides: range = range(1, 129)
+
+
+@dataclass(frozen=True)
+class Family:
+    """One family. `cells` says, for each resource, how much of it a matching cell takes."""
+
+    name: str
+    cells: Mapping[str, Mapping[str, int]]
+    ram_shapes: tuple[tuple[int, int], ...]  # (width, depth) of one block
+    ram_blocks: Mapping[str, int]  # by the start of the device's name, in lower case
+    bitstream: str
+    pin: Mapping[str, str | int]
+    pull_up: Mapping[str, str | int]
+    fast_edge: Mapping[str, str] = field(default_factory=dict)
+    fast_clock: FastClock | None = None
+    synthesis: str | None = None  # Yosys's command, where the board's own flow does not run it
+
+
+def shapes(bits: int, widths: tuple[int, ...]) -> tuple[tuple[int, int], ...]:
+    """The shapes of a block of `bits` data bits; widths of 9, 18 and 36 add its parity bits."""
+    return tuple(
+        (width, bits // (width - width // 9 if width % 9 == 0 else width)) for width in widths
+    )
+
+
+def buffered(m: Module, direction: str, port: io.PortLike) -> Value:
+    """The signal that a plain buffer reads from a pin, or sends to it."""
+    buffer = io.Buffer(direction, port)
+    m.submodules += buffer
+    return buffer.i if direction == "i" else buffer.o
+
+
+def registered(m: Module, direction: str, port: io.PortLike) -> Value:
+    """As `buffered`, through the pin's own flip-flop: one clock later, whatever the routing."""
+    buffer = io.FFBuffer(direction, port)
+    m.submodules += buffer
+    return buffer.i if direction == "i" else buffer.o

@@ -1,0 +1,116 @@
+"""The Xilinx families. 7-series adds its MMCM, and OSERDESE2 as the 8:1 serialiser."""
+
+from dataclasses import replace
+
+from amaranth import ClockDomain, ClockSignal, Const, Instance, Module, ResetSignal, Signal, Value
+from amaranth.build import Platform
+from amaranth.lib import io
+
+from angie_platforms.families.family import Family, FastClock, buffered, shapes
+from angie_platforms.pll import Pll, Setting
+
+_LANES = 8
+_LARGEST_DIVIDER = 128
+
+
+def _drive(m: Module, platform: Platform, setting: Setting, serial: bool) -> tuple[Value, Value]:
+    feedback, locked, outputs = Signal(), Signal(), Signal(2)
+    m.submodules.pll = Instance(
+        "MMCME2_BASE",
+        p_CLKIN1_PERIOD=round(float(10**9 / setting.reference), 3),
+        p_DIVCLK_DIVIDE=setting.divide,
+        p_CLKFBOUT_MULT_F=float(setting.multiply),
+        p_CLKOUT1_DIVIDE=setting.output_divide * (_LANES // 2 if serial else 1),
+        p_CLKOUT2_DIVIDE=setting.output_divide,
+        i_RST=Const(0),
+        i_PWRDWN=Const(0),
+        i_CLKIN1=buffered(m, "i", platform.request(platform.default_clk, dir="-")),
+        i_CLKFBIN=feedback,
+        o_CLKFBOUT=feedback,
+        o_CLKOUT1=outputs[0],
+        o_CLKOUT2=outputs[1],
+        o_LOCKED=locked,
+    )
+    # The serialisers need both clocks in phase: one MMCM, and the same kind of buffer.
+    clock = Signal(name="logic_clock")
+    m.submodules.logic_buffer = Instance("BUFG", i_I=outputs[0], o_O=clock)
+    if serial:
+        m.domains.serial = ClockDomain(reset_less=True)
+        m.submodules.serial_buffer = Instance("BUFG", i_I=outputs[1], o_O=ClockSignal("serial"))
+    return clock, locked
+
+
+def _serialise(m: Module, port: io.PortLike, word: Value) -> None:
+    m.submodules += Instance(
+        "OSERDESE2",
+        *(("i", f"D{lane + 1}", bit) for lane, bit in enumerate(word)),
+        p_DATA_WIDTH=_LANES,
+        p_DATA_RATE_OQ="DDR",
+        p_DATA_RATE_TQ="SDR",
+        p_TRISTATE_WIDTH=1,
+        p_SERDES_MODE="MASTER",
+        i_CLK=ClockSignal("serial"),
+        i_CLKDIV=ClockSignal(),
+        i_RST=ResetSignal(),
+        i_OCE=Const(1),
+        o_OQ=buffered(m, "o", port),
+    )
+
+
+def _family(name: str, yosys_name: str, ram_blocks: dict[str, int] | None = None) -> Family:
+    return Family(
+        name,
+        cells={
+            "luts": {
+                r"LUT\d|INV|SRL.*|RAM(16|32|64)X1S": 1,
+                "RAM(16|32|64)X1D|RAM128X1S": 2,
+                "RAM(32|64)M|RAM128X1D|RAM256X1S": 4,
+                "RAM32M16|RAM64M8": 8,
+            },
+            "flip_flops": {"FD.*": 1},
+            "block_rams": {"RAMB(8|16|18).*": 1, "RAMB36.*": 2},
+            "dsps": {"DSP48.*|MULT18X18.*": 1},
+        },
+        ram_shapes=shapes(16384, (1, 2, 4, 9, 18, 36)),
+        ram_blocks=ram_blocks or {},
+        bitstream=".bit",
+        pin={"IOSTANDARD": "LVCMOS33"},
+        pull_up={"PULLUP": "TRUE"},
+        fast_edge={"SLEW": "FAST"},
+        synthesis=f"synth_xilinx -flatten -family {yosys_name}",
+    )
+
+
+SERIES_7 = replace(
+    _family(
+        "7-series",
+        "xc7",
+        {"xc7a15t": 50, "xc7a35t": 100, "xc7a50t": 150, "xc7a100t": 270, "xc7z020": 280},
+    ),
+    fast_clock=FastClock(
+        Pll(
+            divides=range(1, 107),
+            multiplies=range(2, 65),
+            output_divides=range(1, _LARGEST_DIVIDER + 1),
+            detector=(10, 450),
+            vco=(600, 1200),
+            output=(10, 464),  # the most that a clock buffer carries
+        ),
+        _drive,
+        lanes=_LANES,
+        serialise=_serialise,
+        serial_divides=range(1, _LARGEST_DIVIDER // (_LANES // 2) + 1),
+    ),
+)
+
+# By Amaranth's name for the family.
+XILINX = {
+    "series7": SERIES_7,
+    "spartan3": _family("Spartan-3", "xc3s"),
+    "spartan3e": _family("Spartan-3E", "xc3se"),
+    "spartan3a": _family("Spartan-3A", "xc3sa", {"xc3s50a": 3, "xc3s200a": 16}),
+    "spartan6": _family("Spartan-6", "xc6s"),
+    "virtex6": _family("Virtex-6", "xc6v"),
+    "ultrascale": _family("UltraScale", "xcu"),
+    "ultrascaleplus": _family("UltraScale+", "xcup"),
+}

@@ -1,0 +1,174 @@
+"""A design on a board: checked when it is made, then written, built and programmed."""
+
+import subprocess
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from amaranth.build.run import LocalBuildProducts
+
+from angie import Bank, CheckError, InputError, SetupError, Spec
+from angie.atomic import PathLike
+from angie.errors import quoted
+from angie.units import Quantity
+from angie_gateware.design import Design
+from angie_platforms import flow, folder, layout, sources
+from angie_platforms.boards import BoardLike, find_board
+from angie_platforms.pll import MHZ
+from angie_platforms.sources import TOP
+from angie_platforms.tools import Progress, ToolError, Workspace, workspace
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What a build reached. The resources are Yosys's counts.
+
+    With a `bitstream`, timing was met. Without one it is unverified, and `command` makes the
+    bitstream where the vendor's tool is installed.
+    """
+
+    luts: int
+    flip_flops: int
+    block_rams: int
+    dsps: int
+    clock_mhz: float
+    fmax_mhz: float | None = None
+    bitstream: Path | None = None
+    command: str | None = None
+
+
+class Project:
+    """A bank, or a `Design`, on a board. What cannot work is refused here, before any tool runs.
+
+    The clock is derived from the grid; `lanes` and `clocks_per_step` narrow the choice. `pins`
+    maps a role, such as `strobe`, to a header pin or to `none`. With `adc` the project is the
+    capture design for that converter, which `baud` and `adc_channel` go with; since the host loads
+    its patterns, a `Spec` is enough for it.
+    """
+
+    def __init__(
+        self,
+        design: Bank | Design | Spec,
+        board: BoardLike,
+        *,
+        lanes: int | None = None,
+        clocks_per_step: int | None = None,
+        pins: Mapping[str, str] | None = None,
+        pulse_width: Quantity | None = None,
+        adc: str | None = None,
+        baud: int | None = None,
+        adc_channel: int | str | None = None,
+    ) -> None:
+        if isinstance(design, Bank):
+            design = Design(design.spec, design)
+        if not isinstance(design, Design | Spec):
+            raise InputError(f"a project needs a Bank or a Design, not {quoted(design)}")
+        self.board = find_board(board)
+        choices = layout.Choices(
+            lanes, clocks_per_step, pins or {}, pulse_width, adc, baud, adc_channel
+        )
+        self.layout = layout.lay_out(design, self.board, choices)
+        spec = design if isinstance(design, Spec) else design.spec
+        self._sources = self.layout.files | {f"{TOP}.txt": self._description(spec)}
+        self._verilog: str | None = None
+
+    @property
+    def pins(self) -> dict[str, str]:
+        """The FPGA pin of each role."""
+        return {role: pin.package for role, pin in self.layout.pins.items()}
+
+    @property
+    def notes(self) -> list[str]:
+        """A sentence for each thing that is not quite as asked."""
+        return list(self.layout.notes)
+
+    def files(self, *, progress: Progress | None = None) -> dict[str, str]:
+        """The project's files by name: Verilog, constraints, scripts and a description.
+
+        Yosys runs briefly to write the Verilog. `progress` is called with the title of each step.
+        """
+        if self._verilog is None:
+            self._verilog = sources.to_verilog(self._sources[f"{TOP}.il"], progress)
+        return self._sources | {f"{TOP}.v": self._verilog}
+
+    def write(self, path: PathLike, *, progress: Progress | None = None) -> None:
+        """Write the files to a folder. An earlier bitstream there is renamed to end in `.old`."""
+        folder.write_project(Path(path), self._sources)
+        folder.write_files(Path(path), {f"{TOP}.v": self.files(progress=progress)[f"{TOP}.v"]})
+
+    def build(self, path: PathLike, *, progress: Progress | None = None) -> Report:
+        """Write the project, and go as far as the installed tools allow.
+
+        Raises CheckError if timing is missed, and SetupError if a tool fails.
+        """
+        place = Path(path)
+        self.write(place, progress=progress)
+        with workspace(self.files(), progress) as space:
+            try:
+                report = self._run_tools(space, place)
+            except (CheckError, ToolError) as error:
+                kind = CheckError if isinstance(error, CheckError) else SetupError
+                message = f"{str(error).rstrip('.')}. The logs are in {place / folder.REPORTS}"
+                raise kind(message) from None
+            finally:
+                folder.keep_reports(space.folder, place, self.files())
+            if report.bitstream is not None:
+                folder.keep_bitstreams(space.folder, place)
+        return report
+
+    def program(self, path: PathLike) -> None:
+        """Send the bitstream in a folder to the board, with the programmer that its class names."""
+        bitstream = Path(path, TOP + self.board.family.bitstream)
+        if self.board.platform is None or not bitstream.is_file():
+            raise InputError(f"there is no bitstream {bitstream}: build it first")
+        try:
+            self.board.platform().toolchain_program(LocalBuildProducts(path), TOP)
+        except subprocess.CalledProcessError as error:
+            reason = (
+                f"{error.cmd[0]} ended with status {error.returncode}: check that the board is "
+                "plugged in, and that you may use its USB device"
+            )
+        except OSError as error:
+            reason = f"{error.filename}: {error.strerror}. Install it and put it on PATH"
+        except NotImplementedError:
+            reason = "its class has no toolchain_program"
+        else:
+            return
+        raise SetupError(f"cannot program {self.board.name}: {reason}. {bitstream} is ready")
+
+    def _description(self, spec: Spec) -> str:
+        board = self.board
+        rows = [("board", f"{board.title} ({board.device})"), ("spec", repr(spec))]
+        rows += self.layout.rows()
+        if board.platform is not None:
+            tools = board.vendor_tool or "Yosys and nextpnr"
+            rows += [
+                ("build", f"sh build_{TOP}.sh, or build_{TOP}.bat, with {tools} on PATH"),
+                (
+                    "timing",
+                    f"unverified until {tools} {'has' if board.vendor_tool else 'have'} run",
+                ),
+            ]
+        return "".join(f"{title:8}{text}\n" for title, text in rows)
+
+    def _run_tools(self, space: Workspace, place: Path) -> Report:
+        board, clocking = self.board, self.layout.clocking
+        resources = flow.synthesise(space, board)
+        fmax, bitstream, command = None, None, None
+        if board.makes_bitstream:
+            if board.vendor_tool is None:
+                fmax = flow.open_bitstream(space, clocking)
+            else:
+                fmax = flow.vendor_bitstream(space, board, clocking)
+            bitstream = place / (TOP + board.family.bitstream)
+            if not space.read(bitstream.name):
+                raise ToolError(f"the tools left {bitstream.name} empty")
+        elif board.vendor_tool is not None:
+            command = folder.build_command(place)
+        return Report(
+            **resources,
+            clock_mhz=float(clocking.frequency / MHZ),
+            fmax_mhz=fmax and round(fmax, 2),
+            bitstream=bitstream,
+            command=command,
+        )

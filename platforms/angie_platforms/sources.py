@@ -1,0 +1,84 @@
+"""The files of a project: Amaranth's own for the board, with a few lines added."""
+
+from amaranth import Elaboratable
+from amaranth.back import rtlil
+from amaranth.build import Platform
+
+from angie_platforms.boards import Board
+from angie_platforms.tools import Progress, workspace
+
+TOP = "angie_top"
+
+# Vivado by itself writes a bitstream whether or not timing is met.
+_VIVADO_START = f"file delete -force {TOP}.bit {TOP}.bin\n"
+_VIVADO_CHECK = f"""\
+set setup [get_property SLACK [get_timing_paths -setup -max_paths 1]]
+set hold [get_property SLACK [get_timing_paths -hold -max_paths 1]]
+set slack_file [open {TOP}.slack w]
+puts $slack_file "$setup $hold"
+close $slack_file
+if {{$setup < 0 || $hold < 0}} {{
+    error "timing is missed: setup slack $setup ns, hold slack $hold ns"
+}}
+"""
+_COUNT_CELLS = f"tee -q -o {TOP}.stat stat -json\n"
+# The attributes stay, because the constraints and the placement of pin registers rest on them.
+_TO_VERILOG = (
+    f"read_rtlil {TOP}.il; proc -norom; memory_collect; attrmap -remove src; "
+    f"attrmap -modattr -remove generator -remove top -remove src; write_verilog -norename {TOP}.v"
+)
+
+
+def new_platform(kind: type[Platform]) -> Platform:
+    """The board's platform, set to write RTLIL only.
+
+    For Verilog, Amaranth would look for a Yosys on PATH or in this process's environment.
+    """
+
+    class RtlilOnly(kind):
+        @property
+        def file_templates(self) -> dict[str, str]:
+            templates = super().file_templates.items()
+            kept = {name: text for name, text in templates if not name.endswith(".v")}
+            return kept | {"{{name}}.il": "{{emit_rtlil()}}"}
+
+    return RtlilOnly()
+
+
+def board_sources(board: Board, platform: Platform, top: Elaboratable) -> dict[str, str]:
+    """The design, its constraints and the scripts that build it."""
+    plan = platform.prepare(top, TOP, emit_src=False)
+    files = {
+        name: (text if isinstance(text, str) else text.decode()).rstrip("\n") + "\n"
+        for name, text in plan.files.items()
+    }
+    files[f"{TOP}.ys"] = files.get(f"{TOP}.ys", _synthesis(board)) + _COUNT_CELLS
+    if board.vendor_tool == "Vivado":
+        script = files[f"{TOP}.tcl"].replace("create_project", _VIVADO_START + "create_project", 1)
+        files[f"{TOP}.tcl"] = script.replace(
+            "\nwrite_bitstream", f"\n{_VIVADO_CHECK}write_bitstream", 1
+        )
+    return files
+
+
+def bare_sources(board: Board, design: Elaboratable) -> dict[str, str]:
+    """The same for a family with no board, where the design's ports stand in for pins."""
+    return {
+        f"{TOP}.il": rtlil.convert(design, name=TOP, emit_src=False),
+        f"{TOP}.ys": _synthesis(board) + _COUNT_CELLS,
+    }
+
+
+def to_verilog(design: str, progress: Progress | None) -> str:
+    """The RTLIL of a project as Verilog."""
+    with workspace({f"{TOP}.il": design}, progress) as space:
+        space.bundled("writing Verilog", "yosys", "-q", "-p", _TO_VERILOG)
+        return space.read(f"{TOP}.v")
+
+
+def _synthesis(board: Board) -> str:
+    # Yosys's clock buffers lack a parameter that Amaranth sets for Vivado's simulator.
+    return (
+        f"read_rtlil {TOP}.il\nsetparam -unset SIM_DEVICE t:BUFG*\n"
+        f"{board.family.synthesis} -top {TOP}\nwrite_verilog -noattr {TOP}_netlist.v\n"
+    )

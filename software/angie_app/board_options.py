@@ -1,0 +1,150 @@
+"""The options of the commands that build for a board, and how they show the result."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from angie import InputError, SetupError
+from angie.errors import quoted
+from angie_app import output
+
+if TYPE_CHECKING:
+    from angie_platforms import Project, Report
+    from angie_platforms.boards import Board
+
+Rows = list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class BoardOptions:
+    """Where the design goes, and how it meets the pins."""
+
+    board: Annotated[
+        str,
+        Option(metavar="NAME", help="A name from angie boards, or your own as module:Class."),
+    ]
+    folder: Annotated[
+        Path, Option("-o", "--output", metavar="DIR", help="The folder for the project.")
+    ]
+    pin: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ROLE=PIN",
+            help="Move a signal, as in strobe=pmod_0:1, or drop it with none. Repeatable.",
+        ),
+    ] = None
+    pulse_width: Annotated[
+        str | None, Option(metavar="TIME", help="How long a pulse lasts. The default is one clock.")
+    ] = None
+    clocks_per_step: Annotated[
+        int | None,
+        Option(metavar="N", help="Fix the clocks a step. By default the grid decides."),
+    ] = None
+    lanes: Annotated[
+        int | None,
+        Option(metavar="L", help="1 for no serialiser, or its lanes. By default the grid decides."),
+    ] = None
+    program: Annotated[bool, Option("--program", help="Send the bitstream to the board.")] = False
+
+    def find(self) -> "Board":
+        """The board, refused at once if it is to be programmed and no bitstream can be made."""
+        from angie_platforms.boards import import_board
+
+        board = import_board(self.board)
+        if self.program and not board.makes_bitstream:
+            raise SetupError(
+                f"--program needs a bitstream, and {_why_no_bitstream(board)}: leave it out"
+                + (f", or put {board.vendor_tool} on PATH" if board.vendor_tool else "")
+            )
+        return board
+
+    def choices(self) -> dict[str, Any]:
+        """Keywords of `Project`."""
+        pins = {}
+        for text in self.pin or ():
+            role, equals, pin = text.partition("=")
+            if not equals:
+                raise InputError(
+                    f"cannot read --pin {quoted(text)}: write ROLE=PIN, as in strobe=pmod_0:1"
+                )
+            pins[role.strip()] = pin.strip()
+        names = ("lanes", "clocks_per_step", "pulse_width")
+        return {"pins": pins} | {name: getattr(self, name) for name in names}
+
+    def build(self, project: "Project") -> tuple[dict[str, Any], Rows]:
+        """Build, and program if asked. Returns the result's JSON keys and its rows for people."""
+        for note in project.notes:
+            output.note(note)
+        with steps() as progress:
+            report = project.build(self.folder, progress=progress)
+        rows = _rows(project, report, self.folder)
+        if self.program:
+            with _stdout_to_stderr():
+                project.program(self.folder)
+            rows.append(("programmed", project.board.title))
+        clocking = project.layout.clocking
+        return {
+            "board": project.board.name,
+            "folder": self.folder,
+            **asdict(report),
+            "timing": "met" if report.bitstream else "unverified",
+            "clocks_per_step": clocking.clocks_per_step,
+            "lanes": clocking.lanes,
+            "pins": project.pins,
+            "programmed": self.program,
+        }, rows
+
+
+@contextmanager
+def steps() -> Iterator[Callable[[str], None]]:
+    """Yields a function that shows a step as under way until the next one starts."""
+    with ExitStack() as shown:
+
+        def start(title: str) -> None:
+            shown.close()
+            shown.enter_context(output.working(title))
+
+        yield start
+
+
+def _rows(project: "Project", report: "Report", folder: Path) -> Rows:
+    board = project.board
+    counts = (
+        (report.luts, "LUT"),
+        (report.flip_flops, "flip-flop"),
+        (report.block_rams, "block RAM"),
+        (report.dsps, "DSP"),
+    )
+    uses = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for count, noun in counts)
+    rows = [("board", board.title), *project.layout.rows(), ("resources", uses)]
+    if report.bitstream is not None:
+        fmax = f", routed Fmax {report.fmax_mhz:.1f} MHz" if report.fmax_mhz else ""
+        return [*rows, ("timing", f"met{fmax}"), ("bitstream", str(report.bitstream))]
+    rows += [("timing", "unverified: synthesised, not routed"), ("project", str(folder))]
+    rows.append(("bitstream", f"none, as {_why_no_bitstream(board)}"))
+    return [*rows, (f"with {board.vendor_tool}", report.command)] if report.command else rows
+
+
+def _why_no_bitstream(board: "Board") -> str:
+    if board.vendor_tool is None:
+        return f"{board.name} is a bare family with no pins"
+    return f"{board.vendor_tool} is not installed"
+
+
+@contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
+    """A programmer inherits standard output, which must hold nothing but the result."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
