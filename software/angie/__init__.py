@@ -13,25 +13,48 @@ if TYPE_CHECKING:
     from angie.bank import Bank
     from angie.files import load
     from angie.generation import generate
+    from angie.generators.integer import rebuild
+    from angie.link import Device
+    from angie.metrics import Metrics, evaluate
+    from angie.recording import Recording, load_recording
+    from angie.recovery import recover
+    from angie.studies import sweep, tune
 
 # Imported on first use, so that `import angie` does not wait for NumPy and Numba.
 _LATE = {
     "Bank": "angie.bank",
+    "Device": "angie.link",
+    "Metrics": "angie.metrics",
+    "Recording": "angie.recording",
     "evaluate": "angie.metrics",
     "generate": "angie.generation",
     "load": "angie.files",
+    "load_recording": "angie.recording",
+    "rebuild": "angie.generators.integer",
+    "recover": "angie.recovery",
+    "sweep": "angie.studies",
+    "tune": "angie.studies",
 }
 
 __all__ = [
     "AngieError",
     "Bank",
     "CheckError",
+    "Device",
     "InputError",
+    "Metrics",
+    "Recording",
     "SetupError",
     "Spec",
     "SpecError",
+    "evaluate",
     "generate",
     "load",
+    "load_recording",
+    "rebuild",
+    "recover",
+    "sweep",
+    "tune",
 ]
 
 if not TYPE_CHECKING:

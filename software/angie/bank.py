@@ -1,5 +1,7 @@
 """Many patterns, with their spec and their origin."""
 
+import mmap
+import sys
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
@@ -88,6 +90,16 @@ def chunks(points: NDArray[Any]) -> Iterator[tuple[int, NDArray[Any]]]:
     rows = chunk_rows(points.shape[1])
     for start in range(0, len(points), rows):
         yield start, points[start : start + rows]
+        _drop_mapped_pages(points)
+
+
+def _drop_mapped_pages(points: NDArray[Any]) -> None:
+    """Keep a pass over a bank that is mapped from a file from filling the process's memory."""
+    base: Any = points
+    while isinstance(base, np.ndarray):
+        base = base.base
+    if isinstance(base, mmap.mmap) and not points.flags.writeable and sys.platform != "win32":
+        base.madvise(mmap.MADV_DONTNEED)
 
 
 def _checked(spec: Spec, given: Any) -> Points:

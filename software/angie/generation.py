@@ -1,17 +1,19 @@
 """Banks from specs: whole, or as a stream of chunks."""
 
-import os
 import secrets
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from angie import generators, limits
 from angie.bank import Bank, Points, chunk_rows, point_type, trusted_bank
 from angie.errors import InputError, quoted, whole_number
-from angie.generators import Fill, Request
+from angie.generators import Request
+from angie.machine import fill_rows, memory_bytes, thread_count
+from angie.refine.best import keep_best, require_choice
+from angie.rules import require_correct
 from angie.spec import Spec
 
 
@@ -27,17 +29,38 @@ def generate(
     best_of: int | None = None,
     unique: bool = False,
 ) -> Bank:
-    """Draw `count` patterns."""
+    """Draw `count` patterns. A seed gives the same bank on any CPU and any number of threads.
+
+    `variance` is the paper's σ²; each generator has its own default, and `flat` takes none.
+    Without a seed, one is drawn and stored in the bank. Then, in this order:
+
+    - `best_of=N` draws each pattern N times, and keeps the one with the lowest peak sidelobe;
+    - `balance` moves points until the bank covers the grid evenly;
+    - `unique` moves points until no pattern repeats.
+
+    None of the three breaks a gap limit or a good seam.
+    """
+    from angie.refine.balance import balance_points
+    from angie.refine.unique import remove_repeats, require_enough
+
     request = make_request(spec, count, generator, variance, seed)
-    points = np.empty((count, spec.samples), point_type(spec))
-    fill_rows(generators.find(generator).prepare(request), points, 0, threads)
-    return trusted_bank(
-        spec,
-        points,
-        generator=generator,
-        variance=None if generators.find(generator).variance is None else request.variance,
-        seed=request.seed,
-    )
+    made = origin_of(generator, request, best_of) | {
+        "balance": bool(balance),
+        "unique": bool(unique),
+    }
+    if unique:
+        require_enough(spec, request.count)
+    _require_memory(request)
+    (points,) = stream(generator, request, threads, best_of=best_of, rows=request.count)
+    bank = trusted_bank(spec, points, **made)
+    kind = generators.find(generator)
+    if (balance or unique) and not kind.always_correct:
+        require_correct(bank, "balancing" if balance else "removing repeats")
+    if balance:
+        balance_points(spec, points, request.seed)
+    if unique:
+        remove_repeats(spec, points, request.seed, looped=kind.good_seams)
+    return bank
 
 
 def make_request(
@@ -50,7 +73,7 @@ def make_request(
     default = generators.find(generator).variance
     if variance is None:
         variance = default or 0.0
-    elif not isinstance(variance, Real) or not 0 <= float(variance) <= limits.VARIANCE:
+    elif not isinstance(variance, Real) or variance < 0 or not variance <= limits.VARIANCE:
         raise InputError(
             f"variance must be a number from 0 to {limits.VARIANCE:g}, not {quoted(variance)}"
         )
@@ -63,29 +86,46 @@ def make_request(
     )
 
 
-def stream(generator: str, request: Request, threads: int | None = None) -> Iterator[Points]:
+def origin_of(generator: str, request: Request, best_of: int | None = None) -> dict[str, Any]:
+    """The keywords of `Bank` that tell how `stream` makes these patterns."""
+    if best_of is not None:
+        best_of = whole_number("best of", best_of, 1, limits.BEST_OF)
+        require_choice(generator, request.spec)
+    return {
+        "generator": generator,
+        "variance": None if generators.find(generator).variance is None else request.variance,
+        "seed": request.seed,
+        "best_of": best_of,
+    }
+
+
+def stream(
+    generator: str,
+    request: Request,
+    threads: int | None = None,
+    *,
+    best_of: int | None = None,
+    rows: int | None = None,
+) -> Iterator[Points]:
     """The rows of the request's bank in chunks, so that memory does not grow with the count."""
-    spec = request.spec
-    fill = generators.find(generator).prepare(request)
-    rows = 4 * chunk_rows(spec.samples)
+    spec, threads = request.spec, thread_count(threads)
+    kind = generators.find(generator)
+    fill = kind.prepare(request)
+    rows = rows or 4 * chunk_rows(spec.samples)
     for start in range(0, request.count, rows):
         chunk = np.empty((min(rows, request.count - start), spec.samples), point_type(spec))
         fill_rows(fill, chunk, start, threads)
+        if best_of is not None:
+            keep_best(kind, request, best_of, chunk, start, threads)
         yield chunk
 
 
-def thread_count(threads: int | None) -> int:
-    """The threads asked for, or one for each core that this process may use."""
-    if threads is not None:
-        return whole_number("threads", threads, 1, limits.THREADS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def fill_rows(fill: Fill, out: Points, start: int, threads: int | None) -> None:
-    """Fill `out` with the patterns from `start` on, a slice at a time on each thread."""
-    rows = chunk_rows(out.shape[1])
-    offsets = range(0, len(out), rows)
-    with ThreadPoolExecutor(thread_count(threads)) as pool:
-        list(pool.map(lambda at: fill(out[at : at + rows], start + at), offsets))
+def _require_memory(request: Request) -> None:
+    row = request.spec.samples * np.dtype(point_type(request.spec)).itemsize
+    memory = memory_bytes()
+    if memory is not None and request.count * row > memory:
+        raise InputError(
+            f"{request.count:,} patterns take {request.count * row / 1e9:,.1f} GB, and this "
+            f"machine has {memory / 1e9:,.1f} GB of memory: lower the count, or let angie generate "
+            "write them straight to a file, without --balance or --unique"
+        )

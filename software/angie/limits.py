@@ -6,5 +6,8 @@ BANK_SAMPLES = 10**11
 SEED = 2**64 - 1
 VARIANCE = 1e12
 THREADS = 1024
+BEST_OF = 10**6
+# The longest mask whose spectrum is worked out.
+SPECTRUM_POINTS = 2**24
 # Times and frequencies lie within this many decades of 1 s and 1 Hz.
 DECADES = 30

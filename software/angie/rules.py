@@ -59,10 +59,12 @@ def require_correct(bank: Bank, purpose: str) -> None:
 
 def seams(bank: Bank) -> NDArray[np.int64]:
     """The gap after each pattern that has points, in steps; the last one closes the loop."""
-    frames = np.flatnonzero(bank.points[:, 0])
-    offsets = frames * bank.spec.grid_points
-    firsts = offsets + bank.points[frames, 0]
-    lasts = offsets + bank.points.max(axis=1)[frames]
+    ends = []
+    for start, rows in chunks(bank.points):
+        used = np.flatnonzero(rows[:, 0])
+        offsets = (start + used) * bank.spec.grid_points
+        ends.append((offsets + rows[used, 0], offsets + rows.max(axis=1)[used]))
+    firsts, lasts = np.concatenate(ends, axis=1)
     return np.append(firsts[1:], firsts[:1] + len(bank) * bank.spec.grid_points) - lasts
 
 

@@ -185,8 +185,9 @@ class Spec:
         if self.max_gap and self.max_steps is not None and self.max_steps < period:
             rate = f"raise the rate to {self._rate_for(allowed[0])} or more, or " if allowed else ""
             problems["max_gap"] = (
-                f"max gap {self._gap(self.max_gap, self.max_steps)} is shorter than the mean period "
-                f"{mean}: {rate}raise the max gap to {self._steps(math.ceil(period))} or more"
+                f"max gap {self._gap(self.max_gap, self.max_steps)} is shorter than the mean "
+                f"period {mean}: {rate}raise the max gap to "
+                f"{self._steps(math.ceil(period))} or more"
             )
         if problems:
             raise SpecError("; and ".join(problems.values()), next(iter(problems)))

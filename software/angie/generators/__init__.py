@@ -1,6 +1,6 @@
-"""The table of generators, and what a generator's module provides.
+"""The table of generators, and what each one provides.
 
-A module defines `prepare(request) -> Fill`. `fill(out, start)` writes patterns `start`,
+A generator is a function `prepare(request) -> Fill`. `fill(out, start)` writes patterns `start`,
 `start + 1`, … into the rows of `out`. A pattern depends on the request and its index alone, so
 any split into chunks and threads gives the same bank.
 """
@@ -21,27 +21,34 @@ Fill = Callable[["Points", int], None]
 
 @dataclass(frozen=True)
 class Request:
-    """The checked arguments of one bank. `variance` is 0 for a generator that takes none."""
+    """The checked arguments of one bank. `variance` is 0 for a generator that takes none.
+
+    Another `variant` draws every pattern afresh, but so that any variant of a pattern has good
+    seams with any variant of its neighbours, if the generator promises good seams at all.
+    """
 
     spec: Spec
     count: int
     variance: float
     seed: int
+    variant: int = 0
 
 
 @dataclass(frozen=True)
 class Generator:
     """One row of the table."""
 
-    module: str
+    function: str  # `module` for its `prepare`, or `module:name`, in this package
     summary: str
     variance: float | None  # the default, or None if it takes none
     always_correct: bool
-    good_seams: bool
+    good_seams: bool  # between patterns; `angie-int` is endless, and its closing seam may be long
+    variants: bool = True  # whether it heeds `Request.variant`
 
     def prepare(self, request: Request) -> Fill:
         """The function that fills the request's rows."""
-        return import_module(f"{__name__}.{self.module}").prepare(request)
+        module, _, name = self.function.partition(":")
+        return getattr(import_module(f"{__name__}.{module}"), name or "prepare")(request)
 
 
 DEFAULT = "angie-loop"
@@ -49,9 +56,9 @@ GENERATORS = {
     "angie-loop": Generator("loop", "ANGIE that can be played back to back", 0.3, True, True),
     "angie": Generator("paper", "the paper's ANGIE, step for step", 1.0, True, False),
     "flat": Generator("flat", "every point equally likely", None, True, True),
-    "angie-int": Generator("integer", "the on-chip generator's twin", 0.3, True, True),
-    "js": Generator("jittered", "jittered sampling", 0.01, False, False),
-    "ars": Generator("additive", "additive random sampling", 0.01, False, False),
+    "angie-int": Generator("integer", "the on-chip generator's twin", 0.3, True, True, False),
+    "js": Generator("classic:jittered", "jittered sampling", 0.01, False, False),
+    "ars": Generator("classic:additive", "additive random sampling", 0.01, False, False),
 }
 
 

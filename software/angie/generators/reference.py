@@ -11,7 +11,7 @@ from angie.spec import Spec
 
 def nearest(value: float) -> int:
     """The paper's [·]: the nearest integer, halves away from zero."""
-    return int(math.copysign(math.floor(abs(value) + 0.5), value))
+    return int(math.copysign(math.floor(abs(float(value)) + 0.5), value))
 
 
 def nearest_ratio(above: int, below: int) -> int:

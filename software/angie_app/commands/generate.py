@@ -1,7 +1,8 @@
 """`angie generate`."""
 
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -10,12 +11,17 @@ from angie_app import output
 from angie_app.options import Json, SpecOptions, grouped
 from angie_app.pattern_options import PatternOptions
 
+if TYPE_CHECKING:
+    from angie.bank import Points
+
 
 @grouped
 def command(
     given: SpecOptions,
     patterns: PatternOptions,
-    path: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The bank to write.")],
+    path: Annotated[
+        Path, Option("-o", "--output", metavar="FILE", help="The bank; its suffix sets the format.")
+    ],
     balance: Annotated[
         bool, Option("--balance", help="Move points until the bank covers the grid evenly.")
     ] = False,
@@ -27,6 +33,45 @@ def command(
       angie generate --duration 1ms --grid 1us --rate 100kHz --min-gap 5us \\
         --count 20 --seed 1 -o bank.npz
     """
-    bank = angie.generate(given.require(), balance=balance, **vars(patterns))
-    bank.save(path)
-    output.result({"file": path, "seed": bank.seed}, [f"wrote {path}"], as_json)
+    from angie.bank import origin
+    from angie.files.formats import output_format
+
+    spec = given.require()
+    output_format(path)  # refuse a wrong suffix before the work
+    with output.progress("generating") as report:
+        if balance or patterns.unique:
+            bank = angie.generate(spec, balance=balance, **vars(patterns))
+            bank.save(path)
+            made = origin(bank)
+        else:
+            made = _stream(spec, patterns, path, report)
+    if patterns.variance is not None and made["variance"] is None:
+        output.note(f"{patterns.generator} takes no variance, so --variance had no effect")
+    line = (
+        f"wrote {path}: {output.counted(patterns.count, 'pattern')} of "
+        f"{output.counted(spec.samples, 'point')}, "
+        f"from {made['generator']} with seed {made['seed']}"
+    )
+    data = {"file": path, "patterns": patterns.count, "balance": balance, "unique": False} | made
+    output.result(data, [line], as_json)
+
+
+def _stream(
+    spec: angie.Spec, patterns: PatternOptions, path: Path, report: Callable[[int, int], None]
+) -> dict[str, Any]:
+    """Write the bank as it is drawn, so that it may be larger than memory. Returns its origin."""
+    from angie.files import save_stream
+    from angie.generation import make_request, origin_of, stream
+
+    def reported(chunks: Iterable["Points"]) -> Iterator["Points"]:
+        done = 0
+        for chunk in chunks:
+            yield chunk
+            report(done := done + len(chunk), patterns.count)
+
+    name, best_of = patterns.generator, patterns.best_of
+    request = make_request(spec, patterns.count, name, patterns.variance, patterns.seed)
+    made = origin_of(name, request, best_of)
+    chunks = stream(name, request, patterns.threads, best_of=best_of)
+    save_stream(path, spec, made, request.count, reported(chunks))
+    return made

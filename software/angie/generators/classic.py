@@ -1,0 +1,63 @@
+"""`js` and `ars`: the paper's algorithm 1, which heeds no gap limit and may lose points.
+
+`reference.jittered` and `reference.additive` are the plain versions.
+"""
+
+import numpy as np
+from numba import njit
+
+from angie.bank import Points
+from angie.generators import Fill, Request, reference
+from angie.generators.bits import Key, make_key
+from angie.generators.lanes import ROWS, Tile, make_tile, store
+from angie.generators.noise import draw_noise, gain_for, seed_lanes
+from angie.generators.ordering import make_marks, put_in_order
+from angie.generators.simd import LANES, get, nearest, on_grid_or, put
+
+
+def jittered(request: Request) -> Fill:
+    return _prepare(request, False)
+
+
+def additive(request: Request) -> Fill:
+    return _prepare(request, True)
+
+
+def _prepare(request: Request, adds: bool) -> Fill:
+    spec = request.spec
+    key, gain = make_key(request.seed, "noise", request.variant), gain_for(request.variance)
+    period = reference.nearest_ratio(spec.grid_points, spec.samples)
+
+    def fill(out: Points, start: int) -> None:
+        _draw(out, start, make_tile(spec), key, gain, spec.grid_points, period, adds)
+        put_in_order(out, make_marks(spec.grid_points, spec.samples))
+
+    return fill
+
+
+@njit(cache=True, nogil=True)
+def _draw(
+    out: Points,
+    start: int,
+    tile: Tile,
+    key: Key,
+    gain: float,
+    grid_points: int,
+    period: int,
+    adds: bool,
+) -> None:
+    """The points as drawn, with 0 for each that misses the grid."""
+    count, samples = out.shape
+    state, zeros = np.empty((3, LANES), np.uint32), np.zeros((1, LANES), tile.dtype)
+    for first in range(0, count, LANES):
+        seed_lanes(state, key, start + first)
+        last = get(zeros, 0)
+        for column in range(0, samples, ROWS):
+            rows = min(ROWS, samples - column)
+            draw_noise(tile, state, gain, column, rows)
+            for row in range(rows):
+                expected = last + period
+                drawn = expected + nearest(get(tile, row) * period)
+                put(tile, row, on_grid_or(drawn, grid_points, 0))
+                last = on_grid_or(drawn, grid_points, last) if adds else expected
+            store(out, first, column, tile, rows)

@@ -1,0 +1,99 @@
+"""`angie-loop`: ANGIE aimed at the next pattern's first point, so that every seam is good.
+
+`reference.angie_loop` is the plain version.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from angie.bank import Points
+from angie.generators import Fill, Request
+from angie.generators.bits import Key, below, make_key, word_at
+from angie.generators.lanes import ROWS, Tile, draw_between, make_tile, next_expected, store
+from angie.generators.noise import draw_noise, gain_for, seed_lanes
+from angie.generators.simd import LANES, get, larger, put, smaller
+
+
+class Firsts(NamedTuple):
+    """How a bank's first points are drawn."""
+
+    key: Key
+    patterns: int
+    period: int  # first points lie from 1 to this
+    slack: int  # how far two neighbours' first points may differ
+
+
+def plan_firsts(request: Request) -> Firsts:
+    """Ks gaps lead from one first point to the next, so the two differ by no more than the gaps'
+    sum can differ from Kg."""
+    spec = request.spec
+    slack = spec.grid_points - spec.samples * spec.min_steps
+    if spec.max_steps is not None:
+        slack = min(slack, spec.samples * spec.max_steps - spec.grid_points)
+    return Firsts(
+        make_key(request.seed, "first"), request.count, spec.grid_points // spec.samples, slack
+    )
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def first_point(firsts: Firsts, index: int) -> int:
+    """The first point of a pattern; the one after the last is the first. Each is uniform."""
+    key, count, period, slack = firsts
+    if index >= count:
+        index = 0
+    word = word_at(key, index)
+    if slack >= period - 1:
+        return 1 + below(word, period)
+    # Too little slack for independent draws. Half of it goes to a drift, out to the middle of the
+    # bank and back so that the loop closes, and half to jitter. Folding keeps neighbours as near.
+    drift, circle = (slack + 1) // 2, 2 * period
+    out = min(index, count - index) % circle * drift
+    place = (below(word_at(key, -1), circle) + out + below(word, slack - drift + 1)) % circle
+    return 1 + min(place, circle - 1 - place)
+
+
+def prepare(request: Request) -> Fill:
+    spec = request.spec
+    firsts, key = plan_firsts(request), make_key(request.seed, "noise", request.variant)
+    steps = spec.grid_points, spec.min_steps, min(spec.max_steps or 2**32, 2 * spec.grid_points)
+    gain = gain_for(request.variance)
+    return lambda out, start: _fill(out, start, make_tile(spec), firsts, key, gain, *steps)
+
+
+@njit(cache=True, nogil=True)
+def _fill(
+    out: Points,
+    start: int,
+    tile: Tile,
+    firsts: Firsts,
+    key: Key,
+    gain: float,
+    grid_points: int,
+    min_steps: int,
+    max_steps: int,
+) -> None:
+    count, samples = out.shape
+    state, ends = np.empty((3, LANES), np.uint32), np.empty((2, LANES), tile.dtype)
+    for first in range(0, count, LANES):
+        seed_lanes(state, key, start + first)
+        point = first_point(firsts, start + first)
+        for lane in range(LANES):
+            ends[0, lane] = point
+            point = first_point(firsts, start + first + lane + 1)
+            ends[1, lane] = grid_points + point
+        last, target = get(ends, 0), get(ends, 1)
+        for column in range(0, samples, ROWS):
+            rows = min(ROWS, samples - column)
+            draw_noise(tile, state, gain, column, rows)
+            for row in range(rows):
+                left = samples - column - row
+                if left < samples:
+                    expected = next_expected(last, target, left + 1)
+                    low = larger(last + min_steps, target - max_steps * left)
+                    in_frame = grid_points - min_steps * (left - 1)
+                    high = smaller(last + max_steps, smaller(target - min_steps * left, in_frame))
+                    last = draw_between(low, high, expected, get(tile, row))
+                put(tile, row, last)
+            store(out, first, column, tile, rows)

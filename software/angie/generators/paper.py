@@ -1,0 +1,53 @@
+"""`angie`: the paper's algorithm 2 on vector lanes. `reference.angie` is the plain version."""
+
+import numpy as np
+from numba import njit
+
+from angie.bank import Points
+from angie.generators import Fill, Request, reference
+from angie.generators.bits import Key, below, make_key, word_at
+from angie.generators.lanes import ROWS, Tile, draw_between, make_tile, next_expected, store
+from angie.generators.noise import draw_noise, gain_for, seed_lanes
+from angie.generators.simd import LANES, get, put, smaller
+
+
+def prepare(request: Request) -> Fill:
+    spec = request.spec
+    keys = tuple(make_key(request.seed, use, request.variant) for use in ("first", "noise"))
+    steps = spec.grid_points, spec.min_steps, min(spec.max_steps or 2**31, spec.grid_points)
+    period = reference.nearest_ratio(spec.grid_points, spec.samples + 1)
+    gain = gain_for(request.variance)
+    return lambda out, start: _fill(out, start, make_tile(spec), *keys, gain, period, *steps)
+
+
+@njit(cache=True, nogil=True)
+def _fill(
+    out: Points,
+    start: int,
+    tile: Tile,
+    first_key: Key,
+    noise_key: Key,
+    gain: float,
+    first_period: int,
+    grid_points: int,
+    min_steps: int,
+    max_steps: int,
+) -> None:
+    count, samples = out.shape
+    state, firsts = np.empty((3, LANES), np.uint32), np.empty((1, LANES), tile.dtype)
+    for first in range(0, count, LANES):
+        seed_lanes(state, noise_key, start + first)
+        for lane in range(LANES):
+            firsts[0, lane] = 1 + below(word_at(first_key, start + first + lane), first_period)
+        last = smaller(get(firsts, 0), grid_points - min_steps * (samples - 1))
+        for column in range(0, samples, ROWS):
+            rows = min(ROWS, samples - column)
+            draw_noise(tile, state, gain, column, rows)
+            for row in range(rows):
+                left = samples - column - row
+                if left < samples:
+                    expected = next_expected(last, grid_points, left + 1)
+                    high = smaller(last + max_steps, grid_points - min_steps * (left - 1))
+                    last = draw_between(last + min_steps, high, expected, get(tile, row))
+                put(tile, row, last)
+            store(out, first, column, tile, rows)

@@ -1,0 +1,1 @@
+"""Ways to improve a bank that keep its limits and its seams."""
