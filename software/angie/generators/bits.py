@@ -40,7 +40,7 @@ def subkey(key: Key, index: int) -> Key:
 @njit(inline="always")
 def fraction(word: np.uint64) -> float:
     """A uniform draw from [0, 1)."""
-    return np.int64(word >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return np.int64(word >> np.uint64(11)) * 2.0**-53
 
 
 @njit(inline="always")

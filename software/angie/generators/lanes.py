@@ -34,7 +34,8 @@ Tile = NDArray[np.floating[Any]]
 
 def make_tile(spec: Spec) -> Tile:
     """A tile of the narrowest float in which `next_expected` is exact for this grid."""
-    spare = np.zeros((ROWS + 1) * LANES, np.float32 if spec.grid_points <= 2**20 else np.float64)
+    real = np.float32 if spec.grid_points <= 2**20 else np.float64
+    spare: Tile = np.zeros((ROWS + 1) * LANES, real)
     aligned = spare[-spare.ctypes.data % 64 // spare.itemsize :]  # to a cache line
     return aligned[: ROWS * LANES].reshape(ROWS, LANES)
 

@@ -1,5 +1,7 @@
 """Where one point of a bank may move."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -25,10 +27,10 @@ def window(points: Points, pattern: int, at: int, limits: Limits) -> tuple[int, 
     low, high = 1, grid_points
     if count * samples == 1:
         return low, high
-    point = np.int64(points[pattern, at])
-    before = np.int64(points[pattern, at - 1]) if at else points[pattern - 1, -1] - grid_points
+    point: Any = np.int64(points[pattern, at])
+    before: Any = np.int64(points[pattern, at - 1]) if at else points[pattern - 1, -1] - grid_points
     if at < samples - 1:
-        after = np.int64(points[pattern, at + 1])
+        after: Any = np.int64(points[pattern, at + 1])
     else:
         after = points[(pattern + 1) % count, 0] + grid_points
     if min_steps <= point - before <= max_steps:
