@@ -26,7 +26,8 @@ def check_unpacked(unpacked: int, packed: int) -> None:
     way_out = "save it as .npy or as an uncompressed .npz, which are read in place"
     if unpacked > UNPACKED_BYTES:
         raise InputError(
-            f"it unpacks to {amount(unpacked)}, and the limit is {amount(UNPACKED_BYTES)}: {way_out}"
+            f"it unpacks to {amount(unpacked)}, and the limit is {amount(UNPACKED_BYTES)}: "
+            f"{way_out}"
         )
     if unpacked > max(IN_MEMORY_BYTES, INFLATION * packed):
         raise InputError(

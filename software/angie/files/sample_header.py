@@ -1,0 +1,112 @@
+"""What the lines above a table of times and values say about its columns."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from angie.errors import InputError, quoted
+from angie.files import cells
+from angie.units import parse_time
+
+_BRACKETED = re.compile(r"[(\[{]\s*([^)\]}]*?)\s*[)\]}]")
+_TIME_NAME = re.compile(
+    r"(?:t|x|x-axis|times?|timestamp|zeit|temps|tiempo|tempo|tijd|seconds?)(?![a-z])", re.IGNORECASE
+)
+_INDEX_NAMES = ("", "#", "index", "unnamed: 0", "n", "no", "sample", "sequence")
+_SPELLED = {"milli": "m", "micro": "u", "nano": "n", "pico": "p"}
+_VOLTS = {"V": 1.0, "volt": 1.0, "volts": 1.0, "mV": 1e-3, "uV": 1e-6, "μV": 1e-6, "kV": 1e3}
+_UNIT_SETTINGS = ("horizontal units", "vertical units")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column's heading, with what stands in a second row of units."""
+
+    name: str = ""
+    unit: str = ""
+
+    @property
+    def is_time(self) -> bool:
+        """Whether the heading says that these are times."""
+        return _TIME_NAME.match(self.name) is not None or self._seconds() is not None
+
+    @property
+    def is_index(self) -> bool:
+        """Whether the heading would suit a column that numbers the rows."""
+        return self.name.lower() in _INDEX_NAMES
+
+    def seconds(self) -> float:
+        """The unit of time, which is the second unless the heading gives another."""
+        scale, stated = self._seconds(), _BRACKETED.search(f"{self.name} {self.unit}")
+        if scale is None and stated and stated[1]:
+            raise InputError(
+                f"its times are in {quoted(stated[1])}, which is no unit of time: "
+                "give the length of one with --time-unit, such as --time-unit 1us"
+            )
+        return scale or 1.0
+
+    def volts(self) -> float | None:
+        """The unit in volts, if the heading gives a voltage."""
+        units = (_VOLTS.get(unit) or _VOLTS.get(unit.lower()) for unit in self._units())
+        return next(filter(None, units), None)
+
+    def _seconds(self) -> float | None:
+        for unit in self._units():
+            unit = unit.lower()
+            for word, prefix in _SPELLED.items():
+                unit = unit.replace(word, prefix)
+            with suppress(InputError):
+                return float(parse_time(f"1 {unit}")) if unit.isalpha() else None
+        return None
+
+    def _units(self) -> list[str]:
+        """What may be the unit in `t (ms)`, `t_ms`, `t/ms` or `t in ms`."""
+        text = unicodedata.normalize("NFKC", f"{self.name} {self.unit}").strip()
+        return _BRACKETED.findall(text) + re.split(r"[\s_/,-]+", text)[-1:]
+
+
+def columns(preamble: Sequence[str], width: int) -> list[Column]:
+    """The headings of a table this wide, from the last lines before it."""
+    rows = [_names(line) for line in preamble]
+    fitting: list[list[str]] = []
+    for row in reversed(rows[-2:]):
+        if len(row) == width - 1 and width > 2 and _TIME_NAME.match(row[0]):
+            row = ["", *row]  # nothing stands above an index
+        if len(row) < width or any(cells.number(cell) is not None for cell in row[:2] if cell):
+            break
+        fitting.insert(0, row[:width])
+    if len(fitting) == 2 and not _is_units(fitting[1]):
+        del fitting[0]
+    found = [Column(*texts) for texts in zip(*fitting, strict=True)] or [Column()] * width
+    stated = {row[0].lower(): row[1] for row in rows if len(row) > 1}
+    for at, key in enumerate(_UNIT_SETTINGS):
+        if key in stated and not found[at].unit:
+            found[at] = Column(found[at].name, stated[key])
+    return found
+
+
+def sequence_timing(preamble: Sequence[str]) -> tuple[float, float] | None:
+    """The start and the step of an oscilloscope file whose first column only counts."""
+    if len(preamble) >= 2:
+        names, values = (cells.split(line) for line in preamble[-2:])
+        stated = {name.lower(): cells.number(v) for name, v in zip(names, values, strict=False)}
+        start, step = stated.get("start"), stated.get("increment")
+        if start is not None and step:
+            return start, step
+    return None
+
+
+def _names(line: str) -> list[str]:
+    row = cells.split(line)
+    if cells.delimiter(line) is not None:
+        return row
+    # Between spaces, a unit in brackets belongs to the name before it.
+    return re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line) if '"' not in line else row
+
+
+def _is_units(row: list[str]) -> bool:
+    return any(cell and Column(unit=cell).is_time and len(cell) < 13 for cell in row) and not any(
+        _TIME_NAME.match(cell) and not cell.lower().startswith("second") for cell in row
+    )

@@ -1,0 +1,215 @@
+"""CSV of times and values, as people, spreadsheets and oscilloscopes save it."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from angie.atomic import PathLike, writing
+from angie.errors import InputError, quoted, unknown
+from angie.files import cells, sample_header
+from angie.files.cells import Line
+from angie.files.sample_header import Column
+from angie.files.source import opened
+from angie.units import Quantity, parse_time
+
+Floats = NDArray[np.floating[Any]]
+
+_HEAD_LINES = 2000  # the table must start within these
+_ROWS_LOOKED_AT = 50
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Times in seconds, and values in volts if the file gave a voltage."""
+
+    times: Floats
+    values: Floats
+    in_volts: bool
+    notes: tuple[str, ...]
+
+
+def read_samples(
+    path: PathLike, *, time_unit: Quantity | None = None, column: str | None = None
+) -> Samples:
+    """Read the times and one `column` of values, given by its name or its number from 1."""
+    seconds = None if time_unit is None else _time_unit(time_unit)
+    with opened(path) as source:
+        lines = source.lines()
+        head = list(islice(lines, _HEAD_LINES))
+        start = _table_start(head)
+        preamble = [cells.comment(text) or text for _, text in head[:start]]
+        preamble = [text for text in preamble if not cells.is_blank(text)]
+        rows = next(cells.batches(head[start:]))[:_ROWS_LOOKED_AT]
+        first = _first_rows(rows)
+        headings = sample_header.columns(preamble, first.shape[1])
+        time, value, notes = _choose(headings, first, column)
+        pairs = np.concatenate(
+            [_pairs(batch, time, value) for batch in cells.batches(chain(head[start:], lines))]
+        )
+        origin, step = sample_header.sequence_timing(preamble) or (0.0, None)
+        times = origin + pairs[:, 0] * (seconds or step or headings[time].seconds())
+    volts, kept = headings[value].volts(), ~np.isnan(pairs[:, 1])
+    if not kept.all():
+        notes.append(f"rows without a value are left out: {np.count_nonzero(~kept):,}")
+    return Samples(times[kept], pairs[kept, 1] * (volts or 1), volts is not None, tuple(notes))
+
+
+def write_samples(path: PathLike, pieces: Iterable[tuple[Floats, Floats]], in_volts: bool) -> None:
+    """Write runs of times and values as CSV, atomically."""
+    with writing(path) as file:
+        file.write(b"time (s),value (V)\n" if in_volts else b"time (s),value\n")
+        for piece in pieces:
+            file.write(cells.formatted("%.15g,%.9g\n", np.column_stack(piece)))
+
+
+def _time_unit(given: Quantity) -> float:
+    bare = isinstance(given, str) and given[:1].isalpha()
+    seconds = float(parse_time(f"1{given}" if bare else given, "time unit"))
+    if seconds <= 0:
+        raise InputError(f"the time unit must be more than zero, not {quoted(given)}")
+    return seconds
+
+
+def _is_row(text: str) -> bool:
+    """Whether a line has a time and a value where a table would have them."""
+    if cells.comment(text) is not None:
+        return False
+    row = cells.split(text)
+    if len(row) >= 5 and not _is_number(row[0]) and all(map(_is_number, row[3:5])):
+        # Some oscilloscopes put their settings in three columns beside the table.
+        return not _is_number(row[2])
+    filled = [cell for cell in row if cell]
+    return len(filled) >= 2 and all(map(_is_number, filled[:2]))
+
+
+def _is_number(cell: str) -> bool:
+    value = cells.number(cell)
+    return value is not None and not math.isnan(value)
+
+
+def _table_start(head: list[Line]) -> int:
+    """The first row of the table. A line of numbers amid a preamble does not count."""
+    content = [
+        at
+        for at, (_, text) in enumerate(head)
+        if not cells.is_blank(text) and cells.comment(text) is None
+    ]
+    if not content:
+        raise InputError("it is empty from line 1 on: write a time and a value on each line")
+    for index, at in enumerate(content):
+        if _is_row(head[at][1]) and not _is_stray([head[i][1] for i in content[index:][:3]]):
+            if index and _is_damaged(head[content[index - 1]][1], head[at][1]):
+                return content[index - 1]  # which is then refused, by its line
+            return at
+    number, text = head[content[min(1, len(content) - 1)]]
+    raise InputError(
+        f"line {number} is {quoted(text)}, and no line has two numbers: write a time and a value "
+        "on each line, apart by a comma, or by a semicolon if the numbers have decimal commas"
+    )
+
+
+def _is_stray(texts: list[str]) -> bool:
+    """Whether the first line is the columns' numbers, or has words just below it."""
+    row = [cell for cell in cells.split(texts[0]) if cell]
+    if texts[0].lstrip()[:1] in ",;" and row == [str(count) for count in range(len(row))]:
+        return True
+    return any(not _is_row(text) and text.strip("\"' ")[:1].isalpha() for text in texts[1:])
+
+
+def _is_damaged(text: str, below: str) -> bool:
+    """Whether the line above the table is a row of it with a slip or a gap, and no heading."""
+    row = cells.split(text)
+    return (
+        len(row) == len(cells.split(below))
+        and all(c[:1] in "+-.0123456789" for c in row[:2])
+        and (row[0] != "" and any(map(_is_number, row[:2])))
+    )
+
+
+def _first_rows(rows: list[Line]) -> Floats:
+    """Numbers, with NaN for anything else, out to the last column that has any."""
+    split = [cells.split(text) for _, text in rows]
+    first = np.full((len(rows), max(map(len, split))), np.nan)
+    for into, row in zip(first, split, strict=True):
+        into[: len(row)] = [math.nan if (n := cells.number(c)) is None else n for c in row]
+    return first[:, : np.flatnonzero(~np.isnan(first).all(axis=0))[-1] + 1]
+
+
+def _choose(
+    headings: list[Column], first: Floats, wanted: str | None
+) -> tuple[int, int, list[str]]:
+    """The columns of the times and of the values, and a note if others were passed over."""
+    filled = np.flatnonzero((~np.isnan(first)).mean(axis=0) > 0.5).tolist()
+    if len(filled) < 2:
+        raise InputError("most rows lack a time or a value: write both on each line")
+    named = [at for at in filled if headings[at].is_time]
+    lead = filled[0]
+    counts = (np.diff(first[:, lead]) == 1).all() and first[0, lead] in (0, 1)
+    if len(filled) > 2 and lead not in named and (named or (counts and headings[lead].is_index)):
+        filled = filled[1:] if counts or headings[lead].is_index else filled
+    if not any(heading.name for heading in headings):
+        _refuse_decimal_commas(first[:, filled], wanted)
+    time = named[0] if named else filled[0]
+    others = [at for at in filled if at != time]
+    if wanted is not None:
+        return time, _find(headings, wanted, time), []
+    likely = [at for at in others if headings[at].name.lower().startswith("value")]
+    if len(others) == 1 or len(likely) == 1:
+        return time, (likely or others)[0], []
+    value = next((at for at in others if at > time), others[0])
+    name = quoted(headings[value].name or value + 1)
+    return time, value, [f"the values are from column {name}: choose another with --column"]
+
+
+def _refuse_decimal_commas(first: Floats, wanted: str | None) -> None:
+    whole = (first == np.rint(first)) | np.isnan(first)
+    if wanted is None and first.shape[1] == 4 and whole.all():
+        raise InputError(
+            "its four columns of whole numbers may be two with decimal commas: "
+            "save it with semicolons, or say which holds the values with --column"
+        )
+
+
+def _find(headings: list[Column], wanted: str, time: int) -> int:
+    names = {str(at + 1): at for at in range(len(headings)) if at != time}
+    for at, heading in enumerate(headings):
+        if heading.name and at != time:
+            names.setdefault(heading.name.lower().partition("(")[0].strip(), at)
+    key = wanted.lower().partition("(")[0].strip()
+    if key not in names:
+        raise InputError(unknown("column", wanted, islice(names, 40)))
+    return names[key]
+
+
+def _pairs(batch: list[Line], time: int, value: int) -> Floats:
+    plain = cells.plain_rows(batch)
+    if plain is not None and plain.shape[1] > max(time, value):
+        pairs = plain[:, [time, value]]
+    else:
+        pairs = np.array([list(_pair(line, time, value)) for line in batch])
+    wrong = np.isinf(pairs).any(axis=1) | (np.isnan(pairs[:, 0]) & ~np.isnan(pairs[:, 1]))
+    if wrong.any():
+        number, text = batch[wrong.argmax()]
+        raise InputError(
+            f"line {number} is {quoted(text)}, without a finite time and value: "
+            "correct or remove it"
+        )
+    return pairs
+
+
+def _pair(line: Line, time: int, value: int) -> Iterator[float]:
+    row = cells.split(line[1])
+    for at in (time, value):
+        cell = row[at] if at < len(row) else ""
+        found = cells.number(cell)
+        if found is None:
+            raise InputError(
+                f"line {line[0]} has {quoted(cell)}, which is not a number: "
+                "correct it, or start the line with # if it is a remark"
+            )
+        yield found

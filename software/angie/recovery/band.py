@@ -1,0 +1,99 @@
+"""How high in frequency a set of sampling instants can see."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from angie.errors import InputError
+from angie.recovery.fit import Floats
+from angie.units import format_frequency, format_time
+
+_EXACT, _ROUNDED = 0.01, 0.1  # how far off a grid, in steps, times may be that lie on it
+_MOST_DIVISIONS = 20_000  # of the shortest gap, in the search for a grid
+_GAPS_TRIED = 32
+_TIMES_TRIED = 10_000
+
+
+@dataclass(frozen=True)
+class Band:
+    """The frequencies to search, from zero to `top`, and the times to search them with."""
+
+    top: float
+    step: float | None  # of the grid that the times lie on
+    times: Floats
+    warnings: tuple[str, ...] = ()
+
+
+def find_band(times: Floats, grid: float | None, highest: float | None) -> Band:
+    """The band of sorted times: up to half their grid's rate, or to `highest` if that is less."""
+    band = _inferred(times, highest) if grid is None else _on_grid(times, grid)
+    if highest is None:
+        return band
+    warnings = band.warnings
+    if band.step is not None and highest > band.top * (1 + 1e-6):
+        highest = band.top
+        warnings += (
+            f"the times lie on a grid of {format_time(band.step)}, so the search ends at "
+            f"{format_frequency(band.top)}: higher tones look exactly like lower ones",
+        )
+    return Band(highest, band.step, band.times, warnings)
+
+
+def infer_grid(times: Floats, tolerance: float) -> float | None:
+    """The longest step that puts every time within `tolerance` steps of a grid, if any does."""
+    gaps = np.sort(np.diff(times[:_TIMES_TRIED]))
+    gaps = gaps[gaps > 0]
+    if len(gaps) == 0:
+        return None
+    # Short gaps come first, and each sharpens the candidates that the next is measured by.
+    gaps = gaps[np.append(True, np.diff(gaps) > gaps[1:] * 1e-6)][:_GAPS_TRIED]
+    counts, total = np.arange(1.0, _MOST_DIVISIONS + 1), gaps[0]
+    for gap in gaps[1:]:
+        steps = gap * counts / total
+        fits = np.abs(steps - np.rint(steps)) < 4 * tolerance
+        counts, total = (counts + np.rint(steps))[fits], total + gap
+    for count in counts[:50]:
+        step = _fitted_step(times[:_TIMES_TRIED], total / count, tolerance)
+        if step is not None and (step := _fitted_step(times, step, tolerance)) is not None:
+            return float(f"{step:.12g}")
+    return None
+
+
+def _fitted_step(times: Floats, step: float, tolerance: float) -> float | None:
+    steps = np.append(0, np.cumsum(np.rint(np.diff(times) / step)))
+    steps -= steps.mean()
+    centred = times - times.mean()
+    fitted = float((steps * centred).sum() / (steps * steps).sum())
+    return fitted if np.abs(centred / fitted - steps).max() < tolerance else None
+
+
+def _inferred(times: Floats, highest: float | None) -> Band:
+    step = infer_grid(times, _EXACT)
+    if step is None and highest is not None:
+        return Band(highest, None, times)
+    step = step or infer_grid(times, _ROUNDED)
+    if step is None:
+        raise InputError(
+            "the times lie on no grid, so nothing says how high to search: "
+            "give --max-frequency, or the grid's step with --grid"
+        )
+    return Band(0.5 / step, step, times)
+
+
+def _on_grid(times: Floats, grid: float) -> Band:
+    exact = (times - times[0]) / grid
+    steps = np.rint(exact)
+    miss = float(np.abs(exact - steps).max())
+    if miss > 2 * _ROUNDED or steps[-1] == 0:
+        warning = (
+            f"the times are up to {miss:.2g} steps off the grid of {format_time(grid)}, "
+            "and are used as they are: check --grid and --time-unit"
+        )
+        return Band(0.5 / grid, None, times, (warning,))
+    stride = int(np.gcd.reduce(np.minimum(steps, 2.0**62).astype(np.int64)))
+    top = 0.5 / (stride * grid)
+    warning = (
+        f"every gap is a multiple of {format_time(stride * grid)}, so a tone above "
+        f"{format_frequency(top)} shows as a lower one: sample less regularly, or check --time-unit"
+    )
+    return Band(top, stride * grid, times[0] + steps * grid, (warning,) if stride > 1 else ())

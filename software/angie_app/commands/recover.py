@@ -1,0 +1,131 @@
+"""`angie recover`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from angie.units import Quantity, format_frequency
+from angie_app import output
+from angie_app.options import Json, SpecOptions, grouped
+
+if TYPE_CHECKING:
+    from angie.files.samples import Samples
+    from angie.recovery import Recovery
+
+
+@grouped
+def command(
+    path: Annotated[
+        Path, Argument(metavar="FILE", help="A recording, or a CSV of times and values.")
+    ],
+    given: SpecOptions,
+    max_frequency: Annotated[
+        str | None,
+        Option(metavar="FREQUENCY", help="Search up to here. The default is half the grid's rate."),
+    ] = None,
+    max_tones: Annotated[int, Option(metavar="N", help="Stop at this many tones.")] = 32,
+    floor: Annotated[
+        float, Option(metavar="RATIO", help="Leave out tones below this part of the strongest.")
+    ] = 0.001,
+    time_unit: Annotated[
+        str | None, Option(metavar="UNIT", help="Of a CSV's times, such as us, if it does not say.")
+    ] = None,
+    column: Annotated[
+        str | None, Option(metavar="NAME|N", help="The column of a CSV that has the values.")
+    ] = None,
+    waveform: Annotated[
+        Path | None,
+        Option("-o", "--waveform", metavar="FILE", help="Write the rebuilt waveform as CSV."),
+    ] = None,
+    waveform_step: Annotated[
+        str | None, Option(metavar="TIME", help="Between its rows. The default is the grid's step.")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the result, as .png, .svg or .pdf.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the tones in a recording, or in a CSV of times and values.
+
+    Of SPEC only the grid counts. Without it, the grid is inferred from the times.
+
+    Example:
+      angie recover tone.sigmf-meta --plot spectrum.png
+      angie recover samples.csv --grid 1us --waveform rebuilt.csv
+    """
+    from angie.files.samples import write_samples
+    from angie.recovery import recover
+    from angie.recovery.result import rebuilt
+
+    if plot is not None:
+        from angie.plots import canvas
+        from angie.recovery.pictures import recovery_figure
+
+        canvas.picture_format(plot)
+    samples, grid = _read(path, given, time_unit, column)
+    found = recover(
+        samples.times,
+        samples.values,
+        grid=grid,
+        max_frequency=max_frequency,
+        max_tones=max_tones,
+        floor=floor,
+    )
+    if waveform is not None:
+        write_samples(waveform, rebuilt(found, waveform_step), samples.in_volts)
+    if plot is not None:
+        canvas.save(recovery_figure(found), plot)
+    for note in samples.notes:
+        output.note(note)
+    for warning in found.warnings:
+        output.note(f"warning: {warning}")
+    data = {
+        "tones": [asdict(tone) for tone in found.tones],
+        "offset": found.offset,
+        "residual": found.residual,
+        "sparse": found.sparse,
+        "warnings": found.warnings,
+        "samples": len(found.times),
+        "max_frequency_hz": found.max_frequency_hz,
+    }
+    written = [f"wrote {file}" for file in (waveform, plot) if file is not None]
+    output.result(data, [*_lines(found, " V" * samples.in_volts), *written], as_json)
+
+
+def _read(
+    path: Path, given: SpecOptions, time_unit: str | None, column: str | None
+) -> tuple["Samples", Quantity | None]:
+    from angie.files.samples import Samples, read_samples
+    from angie.recording import is_recording, load_recording
+
+    values = given.values()
+    grid = given.require().grid if {"duration", "rate"} <= set(values) else values.get("grid")
+    if not is_recording(path):
+        return read_samples(path, time_unit=time_unit, column=column), grid
+    recording = load_recording(path)
+    samples = Samples(recording.times, recording.values, True, ())
+    return samples, recording.spec.grid if grid is None else grid
+
+
+def _lines(found: "Recovery", unit: str) -> list[str]:
+    tones = [
+        (
+            format_frequency(tone.frequency_hz, 7),
+            f"± {format_frequency(max(tone.frequency_error_hz, 1e-7 * tone.frequency_hz), 2)}",
+            f"{tone.amplitude:.4g}{unit}",
+            f"{tone.phase:+.3f} rad",
+        )
+        for tone in found.tones
+    ]
+    summary = [
+        ("offset", f"{found.offset:.4g}{unit}"),
+        ("residual", f"{found.residual:.2%} of the signal's RMS"),
+        (
+            "searched",
+            f"{len(found.times):,} samples, to {format_frequency(found.max_frequency_hz)}",
+        ),
+    ]
+    table = output.columns([("frequency", "", "amplitude", "phase"), *tones])
+    return [*(table if tones else ["no tone stands out"]), "", *output.columns(summary)]
