@@ -11,7 +11,7 @@ import numpy as np
 from angie import rules
 from angie.bank import Bank, Points, chunk_rows, chunks
 from angie.errors import InputError, quoted
-from angie.generation import thread_count
+from angie.machine import thread_count
 from angie.metrics.result import METRICS, Metrics, format_value
 from angie.metrics.tally import Tally
 

@@ -159,7 +159,8 @@ def padded(patterns: list[Any]) -> NDArray[Any]:
 
 def _distinct(parts: list[NDArray[Any]]) -> int:
     hashes = np.concatenate([np.empty((2, 0), np.uint64), *parts], axis=1)
-    # As a rule the first word tells all patterns apart, and it sorts far faster than the pair.
-    if np.diff(np.sort(hashes[0])).all():
-        return hashes.shape[1]
-    return 1 + int(np.diff(hashes[:, np.lexsort(hashes)]).any(axis=0).sum())
+    # The first word alone sorts far faster than the pair, and as a rule tells the patterns apart.
+    one, two = (np.diff(words) != 0 for words in hashes[:, np.argsort(hashes[0])])
+    if (two & ~one).any():
+        one, two = (np.diff(words) != 0 for words in hashes[:, np.lexsort(hashes)])
+    return int((one | two).sum()) + bool(hashes.size)

@@ -1,0 +1,1 @@
+"""Pictures. `data` and `style` need no Matplotlib; the modules that draw need the plot extra."""
