@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """A capture design and its converter in the simulator, behind the methods of a serial port."""
 
 import math
@@ -8,9 +9,11 @@ from typing import Any
 from amaranth.sim import Simulator
 
 from angie import converters
+from angie.errors import InputError, whole_number
 from angie.link.protocol import BAUD, BAUDS, BITS_A_BYTE, link_rate
 from angie.link.transport import EXCHANGE_BYTES
 from angie.spec import Spec
+from angie.units import format_time
 from angie_gateware.adc import FRONT_ENDS, front_end
 from angie_gateware.capture import Capture
 from angie_gateware.capture.uart import FEWEST_CLOCKS_A_BIT
@@ -88,18 +91,23 @@ class SimulatedPort:
 def slowest_design(spec: Spec, adc: str, *, baud: int | None = None, **options: Any) -> Capture:
     """A design for the spec, at a clock no faster than it needs, since each clock costs time.
 
-    Without `baud`, the link is as fast as a board's usual one, or as the spec's rate needs.
+    Without `baud`, the link carries the spec's rate if a board's usual link would.
     """
-    if baud is None:
-        baud = min(BAUD, max(BAUDS[0], math.ceil(spec.actual_rate / link_rate(1))))
+    if 1 / spec.grid > _FASTEST_CLOCK:
+        raise InputError(
+            f"grid {format_time(spec.grid)} is finer than a capture design's clock: "
+            f"lengthen it to {format_time(Fraction(1, _FASTEST_CLOCK))} or more"
+        )
+    needed = min(BAUD, max(BAUDS[0], math.ceil(spec.actual_rate / link_rate(1))))
+    least_baud = needed if baud is None else whole_number("baud", baud, *BAUDS)
     slowest = FRONT_ENDS[converters.find(adc).name].clocks_allowed[0]
-    clock = _on_grid(spec, max(slowest, FEWEST_CLOCKS_A_BIT * baud))
-    gap = spec.min_steps * spec.grid
-    while front_end(adc, clock).cycle > gap * clock:
+    clock = _on_grid(spec, max(slowest, FEWEST_CLOCKS_A_BIT * least_baud))
+    while front_end(adc, clock).cycle > spec.min_steps * spec.grid * clock:
         faster = _on_grid(spec, clock * Fraction(101, 100))
         if faster > _FASTEST_CLOCK:
             break  # and let the design say which gap would do
         clock = faster
+    baud = baud or min(BAUD, clock // FEWEST_CLOCKS_A_BIT)
     return Capture(spec, adc, clock=clock, baud=baud, **options)
 
 

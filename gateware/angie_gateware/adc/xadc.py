@@ -43,7 +43,8 @@ class XADC(FrontEnd):
         reading = Signal()
         converting = patience != 0
         read = converting & ~reading & pins.eoc
-        m.d.sync += [pins.convst.eq(start), pins.den.eq(read), pins.daddr.eq(pins.daddr.init)]
+        m.d.sync += [pins.convst.eq(start), pins.den.eq(read)]
+        m.d.comb += pins.daddr.eq(pins.daddr.init)
         with m.If(start):
             m.d.sync += [patience.eq(_PATIENCE * self.cycle), reading.eq(0)]
         with m.Elif(converting & reading & pins.drdy):

@@ -1,11 +1,12 @@
 # amaranth: UnusedElaboratable=no
 """The whole capture design, and the control of a capture."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 from amaranth import Cat, Const, Module, ResetInserter, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from angie.errors import InputError, quoted, whole_number
@@ -22,6 +23,7 @@ from angie_gateware.driver import Driver
 
 FIFO_DEPTH = 2048
 _USUAL_WORDS, _MOST_WORDS = 4096, 2**22
+_START = data.StructLayout({"seed": 64, "count": 32})
 
 
 class Capture(wiring.Component):
@@ -54,7 +56,7 @@ class Capture(wiring.Component):
         clocks_per_step = _clocks_per_step(spec, self.clock)
         self.front_end.check(spec)
         depth = whole_number("FIFO depth", fifo_depth, PACKET_SAMPLES, _MOST_WORDS)
-        depth -= depth % PACKET_SAMPLES
+        self.fifo_depth = depth = depth - depth % PACKET_SAMPLES
         self._queue = SampleQueue(self.front_end.converter.bits, depth)
         self.memories = list(self._queue.memories)
 
@@ -100,19 +102,19 @@ class Capture(wiring.Component):
         wiring.connect(m, front.pins, wiring.flipped(self.adc))
 
         # A command that repeats the last one's number is a retry: it is answered, but not obeyed.
-        answered, obey, argument = Signal(8), Signal(), Signal(64)
+        answered, obey, argument = Signal(8), Signal(), Signal(_START)
         m.d.sync += obey.eq(commands.intact & (commands.number != answered))
         with m.If(commands.intact):
             m.d.sync += answered.eq(commands.number)
         with m.If(commands.payload.valid):
-            m.d.sync += argument.eq(Cat(argument[8:], commands.payload.payload))
+            m.d.sync += argument.eq(Cat(argument.as_value()[8:], commands.payload.payload))
 
         def told(command: Command) -> Value:
             allowed = 1 if command == Command.STOP else ~self.running
             return obey & (commands.kind == command) & allowed
 
-        loaded = self._load(m, commands, told, argument)
-        strobes = self._sample(m, told(Command.START), told(Command.STOP), argument[32:])
+        loaded = self._load(m, commands, told, argument.seed)
+        strobes = self._sample(m, told(Command.START), told(Command.STOP), argument.count)
 
         identify, was_running = commands.kind == Command.IDENTIFY, Signal()
         flags = Cat(self.running, driver.underrun, Const(0, 6))
@@ -125,12 +127,14 @@ class Capture(wiring.Component):
         ]
         return m
 
-    def _load(self, m: Module, commands: Unframer, told: Any, argument: Value) -> Value:
+    def _load(
+        self, m: Module, commands: Unframer, told: Callable[[Command], Value], seed: Value
+    ) -> Value:
         """Let the host fill the RAM or set the seed. Returns the count of words in the RAM."""
         source: Any = self._driver.source
         if self.patterns is None:
-            with m.If(told(Command.SEED)):
-                m.d.sync += source.seed_in.eq(argument)
+            with m.If(told(Command.START)):
+                m.d.sync += source.seed_in.eq(seed)
             return Const(0, 32)
         m.d.comb += [
             source.load.payload.eq(commands.payload.payload),

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The FIFO between the converter and the link, which keeps each sample's index."""
 
 from typing import Any

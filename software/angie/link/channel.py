@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from angie.errors import SetupError
 from angie.link.packets import FLUSH, Decoder, Packet
-from angie.link.protocol import Command, Reply, Status, read_status
+from angie.link.protocol import IDLE, Command, Reply, Status, read_status
 from angie.link.transport import Transport
 
 _TRIES = 3
@@ -15,7 +15,7 @@ class Channel:
 
     def __init__(self, transport: Transport, on_samples: Callable[[bytes], None]) -> None:
         self.transport = transport
-        self.status = Status(False, False, 0, 0, 0, 0)
+        self.status = IDLE
         self.identity: bytes | None = None
         self.last_heard = transport.now()
         self._on_samples = on_samples

@@ -44,8 +44,7 @@ class Device:
         if isinstance(port, str | os.PathLike):
             port = SerialTransport(os.fspath(port), baud)
         self._channel = Channel(port, self._keep)
-        self._plan: Plan | None = None
-        self._begin(None)
+        self._forget()
         try:
             self._channel.ask(Command.IDENTIFY)
             self._design = protocol.read_identity(self._channel.identity or b"")
@@ -75,15 +74,19 @@ class Device:
     def start(self, bank: Bank | None = None, *, frames: int = 1, seed: int | None = None) -> None:
         """Load the bank, or set the seed of the on-chip generator, and begin to sample."""
         plan = self._planned(bank, frames, seed)
-        image = None if plan.bank is None else ram_image(self._design, plan)
+        image = b"" if plan.bank is None else ram_image(self._design, plan)
         check_rate(plan, self._design.baud, self._design.fifo_depth)
         self.stop()  # an earlier program may have left a capture running
-        if image is None:
-            self._channel.ask(Command.SEED, plan.seed.to_bytes(8, "little"))
-        else:
-            self._load(image)
-        self._begin(plan)
-        self._channel.ask(Command.START, plan.samples.to_bytes(INDEX_BYTES, "little"))
+        words = self._load(image) if image else 0
+        self._forget()
+        self._plan, self._expected = plan, plan.samples
+        status = self._channel.ask(Command.START, protocol.START.pack(plan.seed, plan.samples))
+        if status.loaded != words:
+            self._plan = None  # whatever it plays, the instants are not the bank's
+            raise SetupError(
+                f"the board holds {status.loaded:,} of the {words:,} words that were sent: "
+                "it was reset, or lost power"
+            )
 
     def poll(self) -> bool:
         """Take in what has arrived. Returns whether the capture is still running."""
@@ -120,6 +123,16 @@ class Device:
     def received(self) -> int:
         """How many samples of the latest capture have arrived."""
         return len(self._codes) // CODE_BYTES
+
+    @property
+    def last_status(self) -> Status:
+        """The board's latest word, which at the end of a capture gives the causes of any loss."""
+        return self._channel.status
+
+    @property
+    def seed(self) -> int | None:
+        """The on-chip generator's seed in the latest capture."""
+        return self._plan.seed if self._plan and self.on_chip else None
 
     def recording(self) -> Recording:
         """What has arrived of the latest capture, however that ended."""
@@ -172,21 +185,19 @@ class Device:
         reached = played(bank, frames)
         return Plan(reached.spec, int(frames), reached)
 
-    def _load(self, image: bytes) -> None:
+    def _load(self, image: bytes) -> int:
+        """Fill the pattern RAM. Returns the number of words."""
         word = protocol.word_bytes(self._design.longest_gap)
         size = LONGEST_PAYLOAD - LONGEST_PAYLOAD % word
-        status = self._channel.ask(Command.CLEAR)
+        self._channel.ask(Command.CLEAR)
         for at in range(0, len(image), size):
-            status = self._channel.ask(Command.APPEND, image[at : at + size])
-        if status.loaded != len(image) // word:
-            raise SetupError(
-                f"the board holds {status.loaded:,} of the {len(image) // word:,} words that "
-                "were sent: it was reset, or lost power"
-            )
+            self._channel.ask(Command.APPEND, image[at : at + size])
+        return len(image) // word
 
-    def _begin(self, plan: Plan | None) -> None:
-        self._plan = plan
-        self._expected = 0 if plan is None else plan.samples
+    def _forget(self) -> None:
+        self._plan: Plan | None = None
+        self._expected = 0
+        self._channel.status = protocol.IDLE  # the last capture's counts no longer hold
         self._runs = array("q")  # for each packet, its first index and its count
         self._codes = bytearray()
         self._next = 0

@@ -25,9 +25,8 @@ class Command(IntEnum):
     STATUS = 0x02
     CLEAR = 0x03
     APPEND = 0x04
-    SEED = 0x05
-    START = 0x06
-    STOP = 0x07
+    START = 0x05
+    STOP = 0x06
 
 
 class Reply(IntEnum):
@@ -57,6 +56,8 @@ class Status:
     dropped: int  # samples that found the FIFO full
 
 
+START = struct.Struct("<QI")  # the on-chip seed, and the number of samples
+IDLE = Status(False, False, 0, 0, 0, 0)
 _STATUS = struct.Struct("<BB4I")
 STATUS_BYTES = _STATUS.size
 

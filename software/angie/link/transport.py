@@ -11,6 +11,7 @@ from angie.link.protocol import BAUDS, BITS_A_BYTE
 
 # A command and its answer, with a flush before and a packet of samples in between, are fewer.
 EXCHANGE_BYTES = 800
+_PATIENCE = 1.0  # seconds more, for USB and a busy computer
 
 
 class Transport(Protocol):
@@ -39,7 +40,7 @@ class SerialTransport:
         serial = extras.require("serial", "capture")
         baud = whole_number("baud", baud, *BAUDS)
         self.name = name
-        self.timeout = 1 + EXCHANGE_BYTES * BITS_A_BYTE / baud
+        self.timeout = _PATIENCE + EXCHANGE_BYTES * BITS_A_BYTE / baud
         try:
             self._port = serial.Serial(
                 name, baud, timeout=0.05, write_timeout=self.timeout, exclusive=True

@@ -57,7 +57,7 @@ class Recording:
         """Write PATH.sigmf-meta and its data, or CSV if `path` ends in .csv. Returns the file."""
         from angie.recording.sigmf_files import save_sigmf
 
-        if Path(path).suffix.lower() != ".csv":
+        if not is_csv(path):
             return save_sigmf(self, path)
         times = self.times
         with atomic.writing(path) as file:
@@ -73,3 +73,8 @@ class Recording:
 
     def __repr__(self) -> str:
         return f"<Recording of {len(self)} samples, {self.lost} lost, {self.spec!r}>"
+
+
+def is_csv(path: atomic.PathLike) -> bool:
+    """Whether a recording saved to `path` is written as CSV."""
+    return Path(path).suffix.lower() == ".csv"

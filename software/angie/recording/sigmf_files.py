@@ -1,8 +1,10 @@
 """Recordings as SigMF: volts in the data file, and each sample's instant in the metadata."""
 
+import errno
 import hashlib
 import json
 import os
+import tempfile
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,7 +13,7 @@ import numpy as np
 
 from angie import atomic
 from angie.errors import InputError, quoted
-from angie.recording.model import CHUNK, MOST_SAMPLES, Recording
+from angie.recording.model import CHUNK, MOST_SAMPLES, Recording, is_csv
 from angie.spec import Spec
 
 FORMAT_VERSION = 1
@@ -19,6 +21,7 @@ META, DATA = ".sigmf-meta", ".sigmf-data"
 _DATATYPE, _VOLTS = "rf32_le", np.dtype("<f4")
 # A gap has at most 19 digits; indenting the JSON in an editor adds a line end and some spaces.
 _META_BYTES, _META_BYTES_A_SAMPLE = 2**24, 40
+_MOST_META_BYTES = 2**30
 
 
 def is_recording(path: atomic.PathLike) -> bool:
@@ -38,6 +41,18 @@ def file_pair(path: atomic.PathLike) -> tuple[Path, Path]:
     case = str.upper if suffix.isupper() else str.lower
     stem = name.removesuffix(suffix)
     return Path(stem + case(META)), Path(stem + case(DATA))
+
+
+def check_writable(path: atomic.PathLike) -> None:
+    """Refuse now a place that could not take the recording once it has been made."""
+    for file in (Path(path),) if is_csv(path) else file_pair(path):
+        try:
+            if file.is_dir():
+                raise IsADirectoryError(errno.EISDIR, "it is a folder")
+            if file.is_file() or not file.exists():
+                tempfile.TemporaryFile(dir=next(filter(Path.exists, file.parents))).close()
+        except OSError as error:
+            raise InputError(f"cannot write {file}: {error.strerror}") from error
 
 
 def save_sigmf(recording: Recording, path: atomic.PathLike) -> Path:
@@ -63,7 +78,7 @@ def load_recording(path: atomic.PathLike) -> Recording:
         count = data_size // _VOLTS.itemsize
         if count > MOST_SAMPLES:
             raise InputError(f"its data holds {count:,} samples, and the limit is {MOST_SAMPLES:,}")
-        if meta_size > _META_BYTES + _META_BYTES_A_SAMPLE * count:
+        if meta_size > min(_META_BYTES + _META_BYTES_A_SAMPLE * count, _MOST_META_BYTES):
             raise InputError(
                 f"it has {meta_size:,} bytes, far too many for the {count:,} samples in "
                 f"{data_path.name}: one of the two files is damaged"

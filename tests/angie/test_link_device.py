@@ -1,0 +1,198 @@
+import random
+
+import numpy as np
+import pytest
+
+import angie
+from angie import CheckError, InputError, SetupError, Spec
+from angie.link import Device
+from angie.link.protocol import Command
+from support import EXPERIMENT_1, steps_spec
+from support.link import BadCable, FakeBoard, damaging, looped_steps
+
+
+@pytest.fixture(scope="module")
+def bank():
+    return angie.generate(EXPERIMENT_1, 3, seed=1)
+
+
+def indices(recording):
+    return np.rint(recording.values / 3.3 * 4096).astype(int)
+
+
+def test_a_capture_loops_the_bank_and_gives_seconds_and_volts(bank):
+    board = FakeBoard(EXPERIMENT_1)
+    with Device(board) as device:
+        assert (device.converter, device.on_chip) == ("ad7476a", False)
+        assert device.spec == EXPERIMENT_1
+        recording = device.capture(bank, frames=7)
+    assert board.closed
+    assert recording.steps.tolist() == looped_steps(bank, 7).tolist()
+    assert recording.times[:100].tolist() == bank.times[0].tolist()
+    assert recording.values == pytest.approx(np.arange(700) * 3.3 / 4096)
+    assert recording.lost == 0
+    assert np.frombuffer(board.ram, "<u2").cumsum().tolist() == recording.steps[:301].tolist()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_bad_cable_loses_samples_but_shifts_none(bank, seed):
+    rng = random.Random(seed)
+    board = FakeBoard(EXPERIMENT_1)
+    cable = BadCable(board, down=damaging(rng, 0.0003), up=damaging(rng, 0.002))
+    recording = Device(cable).capture(bank, frames=40)
+    assert 0 < recording.lost == 4000 - len(recording) < 2500
+    assert recording.steps.tolist() == looped_steps(bank, 40)[indices(recording)].tolist()
+
+
+def test_the_loss_of_the_last_samples_and_of_the_last_status_is_reported(bank):
+    board = FakeBoard(EXPERIMENT_1)
+    cable = BadCable(board, up=lambda data: b"" if b"\xc0\0\0\0\xc0\0" in data else data)
+    recording = Device(cable).capture(bank, frames=2)
+    assert (len(recording), recording.lost) == (192, 8)
+
+
+def test_the_on_chip_instants_come_from_the_seed():
+    board = FakeBoard(EXPERIMENT_1, ram_words=0)
+    device = Device(board)
+    recording = device.capture(frames=3)
+    assert board.seed == device.seed
+    twin = angie.generate(EXPERIMENT_1, 3, "angie-int", 0.3, device.seed)
+    assert recording.steps.tolist() == looped_steps(twin, 3).tolist()
+
+
+def test_stop_keeps_what_was_taken_and_loses_nothing(bank):
+    device = Device(FakeBoard(EXPERIMENT_1))
+    device.start(bank, frames=1000)
+    while device.received < 200:
+        assert device.poll()
+    assert device.status().running
+    device.stop()
+    assert len(device.recording()) == device.status().strobes == 256
+    assert device.recording().lost == 0
+
+
+def test_a_capture_left_running_does_not_reach_the_next(bank):
+    board = FakeBoard(EXPERIMENT_1)
+    Device(board).start(bank, frames=1000)
+    for _ in range(3):
+        board.read()
+    assert indices(Device(board).capture(bank)).tolist() == list(range(100))
+
+
+def test_closing_stops_the_board(bank):
+    board = FakeBoard(EXPERIMENT_1)
+    with Device(board) as device:
+        device.start(bank, frames=1000)
+    assert board.wanted == board.strobes
+
+
+def run_dry(board):
+    board.underrun, board.wanted = 1, board.strobes
+
+
+def fall_silent(board):
+    board.wanted, board.write = 0, lambda data: None
+
+
+@pytest.mark.parametrize(
+    ("fault", "error", "words"),
+    [
+        (FakeBoard.reset, SetupError, "was reset"),
+        (run_dry, CheckError, "ran dry after 128 samples"),
+        (fall_silent, SetupError, "stopped answering"),
+    ],
+)
+def test_a_fault_keeps_what_was_recorded(bank, fault, error, words):
+    device = Device(FakeBoard(EXPERIMENT_1, at={128: fault}))
+    with pytest.raises(error, match=words):
+        device.capture(bank, frames=5)
+    assert device.recording().steps.tolist() == looped_steps(bank, 5)[:128].tolist()
+
+
+def test_a_reset_between_loading_and_starting_records_nothing(bank):
+    board = FakeBoard(EXPERIMENT_1)
+
+    def reset_before_start(data):
+        if data[2] == Command.START:
+            board.reset()
+        return data
+
+    device = Device(BadCable(board, down=reset_before_start))
+    with pytest.raises(SetupError, match="holds 0 of the 101 words"):
+        device.capture(bank)
+    assert len(device.recording()) == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda identity: b"\2" + identity[1:], "link version 2"),
+        (lambda identity: identity[:-1], "makes no sense"),
+        (lambda identity: identity.replace(b"ad7476a", b"ad9999x"), "unknown converter"),
+        (lambda identity: identity.replace(b"ad7476a", b"ads8860"), "ads8860, not the ad7476a"),
+    ],
+)
+def test_the_wrong_design_is_refused(change, words):
+    board = FakeBoard(EXPERIMENT_1)
+    board.identity = change(board.identity)
+    with pytest.raises(SetupError, match=words):
+        Device(board, adc="ad7476a")
+    assert board.closed
+
+
+def test_a_rate_beyond_the_link_is_captured_only_as_a_burst(bank):
+    device = Device(FakeBoard(EXPERIMENT_1, baud=115_200, fifo_depth=512))
+    with pytest.raises(InputError, match=r"5\.12 kHz that the link carries.*at most 5 frames"):
+        device.capture(bank, frames=6)
+    assert len(device.capture(bank, frames=5)) == 500
+
+
+def test_only_the_patterns_that_are_played_must_fit(bank):
+    device = Device(FakeBoard(EXPERIMENT_1, ram_words=201))
+    assert len(device.capture(bank, frames=2)) == 200
+    with pytest.raises(InputError, match="plays 3 patterns, and the design's RAM holds 2"):
+        device.capture(bank, frames=3)
+
+
+def test_a_bank_of_another_rate_needs_no_rebuild():
+    slower = angie.generate(Spec("1ms", "1us", "20kHz", "30us"), 2, seed=1)
+    recording = Device(FakeBoard(EXPERIMENT_1)).capture(slower, frames=2)
+    assert recording.steps.tolist() == looped_steps(slower, 2).tolist()
+
+
+def test_a_bad_seam_matters_only_if_it_is_played():
+    spec = steps_spec(20, 2, 5)
+    bank = angie.Bank(spec, np.array([[1, 10], [5, 20]]))
+    device = Device(FakeBoard(spec))
+    assert device.capture(bank, frames=2).steps.tolist() == [1, 10, 25, 40]
+    with pytest.raises(InputError, match=r"1 of the 2 seams.*angie-loop"):
+        device.capture(bank, frames=3)
+
+
+@pytest.mark.parametrize(
+    ("spec", "points", "words"),
+    [
+        (steps_spec(500, 2), [[1, 250]], "frames of 500 steps"),
+        (steps_spec(1000, 2), [[1, 3]], "gap of 2 steps.*at least 5"),
+        (steps_spec(1000, 1), [[1], [1000]], "gap of 1999 steps.*at most 1009"),
+        (steps_spec(1000, 2, 5), [[1, 3]], "correct patterns"),
+    ],
+)
+def test_a_bank_that_the_design_cannot_play_is_refused(spec, points, words):
+    with pytest.raises(InputError, match=words):
+        Device(FakeBoard(EXPERIMENT_1)).capture(angie.Bank(spec, np.array(points)), frames=2)
+
+
+def test_bad_arguments_are_refused(bank):
+    ram, chip = Device(FakeBoard(EXPERIMENT_1)), Device(FakeBoard(EXPERIMENT_1, ram_words=0))
+    for call, words in [
+        (lambda: ram.capture(seed=1), "give a bank"),
+        (lambda: ram.capture("bank.npz"), "needs an angie.Bank"),
+        (lambda: ram.capture(bank, frames=0), "frames must be"),
+        (lambda: ram.capture(bank, frames=10**12), "to 500,000"),
+        (lambda: chip.capture(bank), "give a seed"),
+        (lambda: chip.capture(seed=-1), "seed must be"),
+        (lambda: Device(FakeBoard(EXPERIMENT_1), full_scale=0), "full scale"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            call()

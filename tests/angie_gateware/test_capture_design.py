@@ -1,0 +1,186 @@
+# amaranth: UnusedElaboratable=no
+"""The real host code against the simulated design, with a model on the converter's pins."""
+
+import math
+
+import numpy as np
+import pytest
+from amaranth import Module, Signal
+from amaranth.lib.wiring import In
+
+import angie
+from angie import CheckError, InputError, Spec
+from angie.link import Device, device
+from angie.link.protocol import Command
+from angie_gateware import Source, onchip
+from angie_gateware.adc import FrontEnd
+from angie_gateware.capture import Capture
+from angie_sim.link import SimulatedPort, slowest_design
+from support import EXPERIMENT_1, steps_spec
+from support.link import BadCable, looped_steps
+
+SMALL = steps_spec(60, 6, 5)
+
+
+def connect(spec=SMALL, adc="ad7476a", clock="8MHz", baud=2_000_000, **options):
+    design = Capture(spec, adc, clock=clock, baud=baud, **options)
+    return SimulatedPort(design, lambda t: 0.5 + 0.45 * math.sin(2.5e6 * t))
+
+
+def check(recording, port, first_step):
+    """Each recorded sample is what the converter took at the recorded instant."""
+    instants, model = np.array(port.model.instants), port.model
+    steps = np.rint((instants - instants[0]) * 1e6).astype(int) + first_step
+    assert steps * 1e-6 - instants == pytest.approx(first_step * 1e-6 - instants[0], abs=1e-10)
+    taken = dict(zip(steps.tolist(), model.codes, strict=True))
+    codes = recording.values / model.converter.full_scale * 2**model.converter.bits
+    assert len(recording) > 0
+    assert [taken[step] for step in recording.steps.tolist()] == pytest.approx(codes.tolist())
+    model.instants.clear()
+    model.codes.clear()
+
+
+@pytest.mark.parametrize(("adc", "clock"), [("ads8860", "9MHz"), ("xadc", "14MHz")])
+def test_each_converter_is_sampled_at_the_banks_instants(adc, clock):
+    port = connect(adc=adc, clock=clock, baud=int(clock[:-3]) * 250_000)
+    bank = angie.generate(SMALL, 2, seed=1)
+    recording = Device(port, adc=adc).capture(bank, frames=3)
+    assert recording.steps.tolist() == looped_steps(bank, 3).tolist()
+    assert (len(port.model.codes), recording.lost) == (18, 0)
+    check(recording, port, bank.points[0, 0])
+
+
+def test_stop_then_a_new_bank_with_no_rebuild():
+    port = connect(patterns=2)
+    board = Device(port)
+    # These have the longest first gap and seam that the spec allows, and fill the RAM.
+    extreme = angie.Bank(SMALL, np.array([[35, 40, 45, 50, 55, 60], [5, 10, 15, 20, 25, 30]]))
+    board.start(extreme, frames=300)
+    assert board.status().running
+    board.stop()
+    status, recording = board.status(), board.recording()
+    assert (status.running, status.loaded, recording.lost) == (False, 13, 0)
+    assert 13 < len(recording) == status.strobes == len(port.model.codes)
+    check(recording, port, 35)
+
+    bank = angie.generate(SMALL, 1, seed=2)
+    recording = board.capture(bank, frames=2)
+    assert len(recording) == board.last_status.strobes == 12
+    check(recording, port, bank.points[0, 0])
+
+
+def test_the_host_sets_the_on_chip_seed():
+    port = connect(on_chip=True, variance=0.5)
+    board, patterns = Device(port), []
+    for seed in (0, 2**64 - 3):
+        recording = board.capture(frames=3, seed=seed)
+        assert len(recording) == 18
+        check(recording, port, recording.steps[0])
+        patterns.append(recording.steps.tolist())
+    assert patterns[0] != patterns[1]
+
+
+def test_commands_survive_damage_in_either_direction():
+    port, seen, deaf = connect(), set(), []
+    port.timeout /= 6  # a simulated wait is slow, and these exchanges are short
+
+    def down(data):
+        deaf.clear()
+        if data[0] == 0:
+            return data[-40:]  # as much of the flush as these packets need
+        if data[2] == Command.CLEAR:
+            seen.add("cut")
+            return data[:-2]
+        if data[2] == Command.APPEND:
+            seen.add("changed")
+            return data[:6] + bytes([data[6] ^ 1]) + data[7:]
+        if data[2] == Command.START:
+            seen.add("unanswered")
+            deaf.append(True)
+        return data
+
+    bank = angie.generate(SMALL, 1, seed=1)
+    board = Device(BadCable(port, down=down, up=lambda data: b"" if deaf else data))
+    recording = board.capture(bank)
+    assert len(seen) == 3
+    # The retried START began no second capture, and the first one's samples are reported lost.
+    assert (len(recording), recording.lost) == (0, 6)
+    gaps = np.diff(port.model.instants) * 1e6
+    assert gaps == pytest.approx(np.diff(bank.points[0]), abs=1e-3)
+
+
+def test_a_full_fifo_drops_samples_and_shifts_none(monkeypatch):
+    spec = steps_spec(32, 6, 5)
+    port, bank = connect(spec, fifo_depth=64), angie.generate(spec, 2, seed=1)
+    board = Device(port)
+    with pytest.raises(InputError, match="at most 10 frames"):
+        board.capture(bank, frames=40)
+    monkeypatch.setattr(device, "check_rate", lambda *arguments: None)
+    recording = board.capture(bank, frames=40)
+    assert 0 < recording.lost == board.last_status.dropped == 240 - len(recording)
+    assert np.diff(recording.steps).max() > 32
+    check(recording, port, bank.points[0, 0])
+
+
+def test_a_burst_that_fills_the_fifo_loses_nothing():
+    spec = steps_spec(42, 8, 5)
+    port, bank = connect(spec, fifo_depth=128), angie.generate(spec, 1, seed=1)
+    recording = Device(port).capture(bank, frames=16)
+    assert (len(recording), recording.lost) == (128, 0)
+    check(recording, port, bank.points[0, 0])
+
+
+def test_a_strobe_that_finds_the_converter_busy_is_reported_and_shifts_none(monkeypatch):
+    monkeypatch.setattr(FrontEnd, "check", lambda self, spec: None)
+    spec = steps_spec(30, 5, 2)
+    port = connect(spec)
+    board = Device(port)
+    recording = board.capture(angie.Bank(spec, np.array([[3, 5, 12, 20, 24]])), frames=2)
+    assert recording.steps.tolist() == [3, 12, 20, 33, 42, 50]
+    assert recording.lost == board.last_status.missed == 4
+    check(recording, port, 3)
+
+
+class DriesUp(Source):
+    variance = 0.3
+
+    def __init__(self, spec, **options):
+        super().__init__(spec, longest_gap=10, members={"seed_in": In(64)})
+
+    def elaborate(self, platform):
+        m, left = Module(), Signal(3, init=4)
+        m.d.comb += [self.gaps.payload.eq(10), self.gaps.valid.eq(~self.restart & (left != 0))]
+        m.d.sync += left.eq(left - (self.gaps.valid & self.gaps.ready))
+        return m
+
+
+def test_an_underrun_ends_the_capture(monkeypatch):
+    monkeypatch.setattr(onchip, "OnChipSource", DriesUp)
+    with pytest.raises(CheckError, match="ran dry"):
+        Device(connect(on_chip=True)).capture(frames=2)
+
+
+@pytest.mark.parametrize(
+    ("spec", "options", "words"),
+    [
+        (Spec("1ms", "1us", "100kHz", "2us"), {}, "raise the min gap to 3 µs"),
+        (Spec("1ms", "100ns", "100kHz", "5us"), {}, "250/3 ns or 500/3 ns"),
+        (EXPERIMENT_1, {"baud": 4_000_000}, "3,000,000 baud or less"),
+        (EXPERIMENT_1, {"patterns": 10**9}, "patterns in the RAM must be"),
+        (EXPERIMENT_1, {"fifo_depth": 8}, "FIFO depth must be"),
+        ("1ms", {}, "needs an angie.Spec"),
+    ],
+)
+def test_a_design_that_cannot_work_is_refused(spec, options, words):
+    with pytest.raises(InputError, match=words):
+        Capture(spec, "ad7476a", clock="12MHz", **options)
+
+
+def test_a_slow_spec_is_simulated_at_a_slow_clock():
+    spec = Spec("100ms", "1ms", "50Hz", "10ms")
+    design = slowest_design(spec, "ad7476a")
+    assert design.clock == 20_000
+    port = SimulatedPort(design, lambda t: 1.0)
+    recording = Device(port).capture(angie.generate(spec, 1, seed=1))
+    assert np.diff(port.model.instants) == pytest.approx(np.diff(recording.times))
+    assert recording.values == pytest.approx([1.0] * 5, abs=1e-3)

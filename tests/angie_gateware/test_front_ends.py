@@ -1,0 +1,118 @@
+# amaranth: UnusedElaboratable=no
+import math
+import random
+
+import pytest
+from amaranth.sim import Simulator
+
+from angie import InputError, Spec
+from angie.converters import CONVERTERS
+from angie_gateware.adc import front_end
+from angie_sim.converters import TimingError, converter_model
+from angie_sim.converters.base import simulator_time
+
+CLOCKS = ["12MHz", "25MHz", "100MHz", "125MHz"]
+
+
+def run(front, strobes, *, ready=lambda clock: 1, attach=True):
+    """Strobe in these clocks. Returns the samples, the misses, the strobes' times and the model."""
+    scale = front.converter.full_scale
+    model = converter_model(front, lambda t: scale * (0.5 + 0.5 * math.sin(2.5e6 * t)))
+    samples, missed, times = [], [], []
+
+    async def bench(ctx):
+        for clock in range(max(strobes) + 2 * front.cycle):
+            await ctx.tick()
+            ctx.set(front.sample_now, clock in strobes)
+            ctx.set(front.samples.ready, ready(clock))
+            if clock in strobes and not ctx.get(front.busy):
+                times.append(simulator_time(ctx))
+            if ctx.get(front.samples.valid) and ctx.get(front.samples.ready):
+                samples.append(ctx.get(front.samples.payload))
+        missed.append(ctx.get(front.missed))
+
+    simulator = Simulator(front)
+    simulator.add_clock(float(1 / front.clock))
+    simulator.add_testbench(bench)
+    if attach:
+        model.attach(simulator, front.pins)
+    simulator.run()
+    return samples, missed[0], times, model
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+@pytest.mark.parametrize("name", CONVERTERS)
+def test_strobes_a_cycle_apart_are_all_sampled_after_a_constant_delay(name, clock):
+    front = front_end(name, clock)
+    # The later gaps walk through the phases of the XADC's own clock.
+    strobes = {n * front.cycle + max(0, n - 3) * (n - 2) // 2 for n in range(8)}
+    samples, missed, times, model = run(front, strobes)
+    assert (len(set(samples)) > 4, missed) == (True, 0)
+    assert samples == model.codes
+    delays = [float(front.clock) * (b - a) for a, b in zip(times, model.instants, strict=True)]
+    assert delays == pytest.approx([front.latency] * 8, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", CONVERTERS)
+def test_a_strobe_that_finds_it_busy_is_counted_and_disturbs_nothing(name):
+    front, rng = front_end(name, "25MHz"), random.Random(1)
+    strobes = set(rng.sample(range(900), 45))
+    stalls = set(rng.sample(range(900), 800))
+    samples, missed, _, model = run(front, strobes, ready=lambda clock: clock not in stalls)
+    assert samples == model.codes
+    assert 5 < len(samples) == 45 - missed < 30
+
+
+@pytest.mark.parametrize("name", CONVERTERS)
+def test_the_stated_cycle_is_the_shortest(name):
+    front = front_end(name, "100MHz")
+    strobes = {n * 4 * front.cycle + n + gap for n in range(4) for gap in (0, front.cycle - 1)}
+    assert run(front, strobes)[1] > 0
+
+
+@pytest.mark.parametrize("name", CONVERTERS)
+def test_a_front_end_on_too_fast_a_clock_fails_its_model(name):
+    front = front_end(name, "25MHz")
+    front.clock *= 4
+    with pytest.raises(TimingError):
+        run(front, {0})
+
+
+def test_an_xadc_that_never_answers_gives_no_sample_and_frees_itself():
+    front = front_end("xadc", "25MHz")
+    samples, missed, times, _ = run(front, {0, 2 * front.cycle, 5 * front.cycle}, attach=False)
+    assert (samples, missed, len(times)) == ([], 1, 2)
+
+
+def test_xadc_registers():
+    assert front_end("xadc", "100MHz", channel=4).registers == {64: 0x214, 65: 0x3000, 66: 0x400}
+    assert front_end("xadc", "12MHz").registers == {64: 0x203, 65: 0x3000, 66: 0x200}
+
+
+def test_a_shorter_minimum_gap_is_refused_with_the_one_that_works():
+    front = front_end("ad7476a", "12MHz")
+    with pytest.raises(InputError, match=r"2\.75 µs.*raise the min gap to 3 µs"):
+        front.check(Spec("1ms", "1us", "100kHz", "2us"))
+    front.check(Spec("1ms", "250ns", "100kHz", "2.75us"))
+
+
+@pytest.mark.parametrize("converter", CONVERTERS.values(), ids=CONVERTERS)
+def test_the_table_holds_at_every_boards_clock(converter):
+    for clock in [*CLOCKS, "50MHz"]:
+        front = front_end(converter.name, clock)
+        front.check(converter.preset)
+        assert front.cycle / front.clock >= converter.shortest_cycle
+
+
+@pytest.mark.parametrize(
+    ("name", "clock", "channel", "words"),
+    [
+        ("ad7476", "12MHz", None, "did you mean ad7476a"),
+        ("ad7476a", "10kHz", None, "needs a clock from 20 kHz"),
+        ("ad7476a", "12MHz", 1, "has one input"),
+        ("xadc", "12MHz", 16, "channel must be"),
+    ],
+)
+def test_bad_arguments_are_refused(name, clock, channel, words):
+    with pytest.raises(InputError, match=words):
+        front_end(name, clock, channel=channel)
