@@ -53,6 +53,11 @@ class OnChipSource(Source):
         turns = 2 + (self._buffer.lead if self._buffer else 0)
         return turns * turn_clocks(self._plan) + (STIR_ROUNDS if self._seed_port else 0)
 
+    @property
+    def _origin(self) -> str:
+        seed = "from seed_in" if self._seed_port else self.seed
+        return f"Patterns from angie-int on the chip: variance {self.variance!r}, seed {seed}"
+
     def _check_pace(self, clocks_per_step: int, lanes: int) -> None:
         if Fraction(clocks_per_step, lanes) < Fraction(*self._pace):
             raise InputError(
@@ -84,9 +89,9 @@ class OnChipSource(Source):
         filled = Signal()
         with m.If(fifo.level == buffer.lead):
             m.d.sync += filled.eq(1)
-        m.d.comb += [
-            self.gaps.payload.eq(fifo.r_data),
-            self.gaps.valid.eq(fifo.r_rdy & filled),
-            fifo.r_en.eq(self.gaps.ready & filled),
-        ]
+        # Block RAM is slow to answer, so a register stands between it and the driver's comparator.
+        free = ~self.gaps.valid | self.gaps.ready
+        m.d.comb += fifo.r_en.eq(free & filled)
+        with m.If(free):
+            m.d.sync += self.gaps.payload.eq(fifo.r_data), self.gaps.valid.eq(fifo.r_rdy & filled)
         return m

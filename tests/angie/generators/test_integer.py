@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -112,3 +113,16 @@ def test_late_frames_rebuilt_one_by_one_join_up(frame):
 def test_rebuild_refuses_bad_input(frame, keywords, named):
     with pytest.raises(InputError, match=named):
         rebuild(CASE_B, frame, **keywords)
+
+
+def test_the_receiver_in_the_manual_is_the_generator(pytestconfig):
+    # Its own assertions pin the stream, which chips in the field rely on.
+    page = (pytestconfig.rootpath / "docs" / "on-chip.md").read_text(encoding="utf-8")
+    receiver = {}
+    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[-1], receiver)
+    plans = [Plan(spec, 0.3, 2**64 - 1) for spec in EDGE_SPECS.values()]
+    for n, plan in enumerate(plans + [random_plan(seed) for seed in range(100)]):
+        spec, frame = plan.spec, (0, 1, 10**15)[n % 3]
+        steps = spec.grid_points, spec.samples, spec.min_steps, spec.max_steps
+        rebuilt = rebuild(spec, frame, seed=plan.seed, variance=plan.variance)
+        assert receiver["frame"](*steps, plan.variance, plan.seed, frame) == list(rebuilt.points[0])
