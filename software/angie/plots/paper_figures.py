@@ -94,8 +94,9 @@ def _densities(result: Sweep) -> "Figure":
     title = (
         f"Experiment 1: the flattest density of each generator, in {result.plan.count:,} patterns"
     )
-    figure, grid = canvas.panels(title, 4, 2, (5.2, 2.1))
-    for axes, (trial, key, bank) in zip(grid, paper.flattest_banks(result), strict=False):
+    banks = list(paper.flattest_banks(result))
+    figure, grid = canvas.panels(title, (len(banks) + 1) // 2, 2, (5.2, 2.1))
+    for axes, (trial, key, bank) in zip(grid, banks, strict=False):
         name = trial.generator + ("" if trial.variance is None else f", σ² = {trial.variance:g}")
         if key == "e_p_star":
             name += f", the {len(bank):,} correct"

@@ -50,6 +50,8 @@ def draw_metric(axes: "Axes", result: Sweep, key: str, title: str | None = None)
         axes.set_yscale("log")
     else:
         top = result.plan.counted if key in _COUNTS else 1
+        if key == "bad_seams":  # a few in a hundred matter
+            top = max(int(axes.dataLim.ymax), 5)
         axes.set_ylim(-0.04 * top, 1.04 * top)
         axes.yaxis.set_major_formatter("{x:,g}" if top < 10**6 else "{x:,.0f}")
     floor = min(trial.metrics.noise_floor for trial in result.trials)

@@ -44,6 +44,8 @@ class Checkpoint:
             kept = {key: vars(trial) for key, trial in self._trials.items()}
             content = _FORMAT | {"seed": self.seed, "trials": kept}
             atomic.write_text(self._path, json.dumps(content, default=vars))
+            if not self._trials:
+                self._path.unlink()  # it can be written, and there is nothing to resume yet
 
     def _read(self, path: Path) -> None:
         try:

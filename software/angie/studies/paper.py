@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from angie import atomic, baselines, rules
+from angie import atomic, baselines, generators, rules
 from angie.bank import Bank, Points, trusted_bank
 from angie.errors import SetupError
 from angie.generation import generate
@@ -19,7 +19,7 @@ from angie.studies.sweeps import PAPER_COUNT, Sweep, log_variances, make_jobs
 from angie.studies.trials import Plan, Trial
 from angie.studies.workers import Progress, run_jobs
 
-GENERATORS = "js", "ars", "angie", "angie-loop", "angie-int", "flat"
+GENERATORS = tuple(dict.fromkeys(["js", "ars", "angie", *generators.GENERATORS]))
 FIRST = "experiment-1"
 SCALAR_C = "angie, scalar C"
 PAPER_VARIANCE = 0.01  # its choice for experiment 1
@@ -117,7 +117,7 @@ def flattest_banks(result: Sweep) -> Iterator[tuple[Trial, str, Bank]]:
     """Each generator's bank of lowest e_p; for JS and ARS also the correct ones of lowest e_p*."""
     spec = result.spec
     for generator in GENERATORS:
-        for key in ("e_p", "e_p_star") if generator in ("js", "ars") else ("e_p",):
+        for key in ("e_p",) if generators.find(generator).always_correct else ("e_p", "e_p_star"):
             if trial := lowest(result, generator, key):
                 bank = generate(spec, result.plan.count, generator, trial.variance, result.seed)
                 if key == "e_p_star":

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import runpy
 import secrets
+import sys
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -91,6 +92,8 @@ def load_function(text: str) -> GeneratorFunction:
     beside = Path(place if place.lower().endswith(".py") else f"{place}.py")
     if place.lower().endswith(".py") and not beside.is_file():
         raise InputError(f"the generator's file {quoted(place)} does not exist")
+    if beside.is_file() and str(beside.resolve().parent) not in sys.path:
+        sys.path.append(str(beside.resolve().parent))  # so that it can import its neighbours
     try:
         # A file's functions belong to no module, so they travel to a cluster by value.
         names = runpy.run_path(str(beside)) if beside.is_file() else vars(import_module(place))

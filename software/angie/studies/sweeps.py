@@ -16,13 +16,15 @@ from numpy.typing import NDArray
 from angie import atomic, limits
 from angie.errors import InputError, quoted, whole_number
 from angie.generation import make_request
+from angie.generators import DEFAULT, GENERATORS, Request
 from angie.spec import Spec
 from angie.studies.checkpoint import Checkpoint
 from angie.studies.sources import GeneratorFunction, Source, find_source
 from angie.studies.trials import Job, Plan, Trial
 from angie.studies.workers import Progress, run_jobs
 
-GENERATORS = ("angie-loop", "flat", "angie", "js", "ars")
+# angie-int is angie-loop in integers, so its curves would add little.
+_DEFAULTS = [name for name in GENERATORS if name != "angie-int"]
 PAPER_COUNT = 100_000
 _TRIAL_SAMPLES = 10**8  # a default count is lowered to stay within this
 _MOST_VARIANCES = 1000
@@ -84,7 +86,7 @@ def sweep(
     run again. `progress(done, total)` follows the trials; setting `cancel` returns those finished.
     """
     store = Checkpoint(checkpoint)
-    store.seed = make_request(spec, 1, "js", None, store.seed if seed is None else seed).seed
+    store.seed = _checked(spec, seed=store.seed if seed is None else seed).seed
     plan = _plan(spec, default_count(spec) if count is None else count, max_count)
     jobs = make_jobs(spec, generators, variances, store.seed, plan)
     trials, resumed = run_jobs(
@@ -104,7 +106,7 @@ def make_jobs(
     values = _variances(spec, log_variances() if variances is None else variances)
     return [
         Job(spec, source, variance, seed, plan)
-        for source in _sources(GENERATORS if generators is None else generators)
+        for source in _sources(_DEFAULTS if generators is None else generators)
         for variance in (values if source.takes_variance else (None,))
     ]
 
@@ -172,14 +174,17 @@ def as_record(result: Sweep) -> dict[str, Any]:
     }
 
 
+def _checked(
+    spec: Spec, count: int = 1, variance: float | None = None, seed: int | None = None
+) -> Request:
+    """The arguments under the rules of `angie.generate`, which also draws a missing seed."""
+    return make_request(spec, count, DEFAULT, variance, seed)
+
+
 def _plan(spec: Spec, count: int, max_count: int | None) -> Plan:
-    most = min(limits.PATTERNS, limits.BANK_SAMPLES // spec.samples)
-    count = whole_number("count", count, 1, most)
-    if max_count is not None:
-        return Plan(
-            count, whole_number("max count", max_count, count, min(most, 1000 * count)), count
-        )
-    return Plan(count, count, count)
+    count = _checked(spec, count).count
+    cap = count if max_count is None else whole_number("max count", max_count, count, 1000 * count)
+    return Plan(count, _checked(spec, cap).count, count)
 
 
 def _sources(generators: Iterable[str | GeneratorFunction]) -> list[Source]:
@@ -197,4 +202,4 @@ def _variances(spec: Spec, given: Iterable[float]) -> list[float]:
     listed = list(given) if isinstance(given, Iterable) else [given]
     if not 0 < len(listed) <= _MOST_VARIANCES:
         raise InputError(f"give from 1 to {_MOST_VARIANCES:,} variances, not {len(listed):,}")
-    return sorted({make_request(spec, 1, "js", variance, 0).variance for variance in listed})
+    return sorted({_checked(spec, variance=variance).variance for variance in listed})

@@ -112,7 +112,9 @@ def _objection(trial: Trial, result: Sweep, triggered: bool) -> str | None:
     metrics = trial.metrics
     if metrics.incorrect:
         return f"{_share(metrics.gamma)} of its patterns are incorrect"
-    if metrics.bad_seams and not triggered:
+    # On the chip, angie-int never loops, so its closing seam is no fault.
+    excused = trial.generator in GENERATORS and GENERATORS[trial.generator].good_seams
+    if metrics.bad_seams > excused and not triggered:
         return f"{_share(metrics.bad_seams / result.plan.counted)} of its seams are bad"
     return None
 

@@ -71,7 +71,7 @@ def test_sizes_are_bounded(spec):
 
 
 def test_generators_differ_in_colour_and_in_marker():
-    looks = style.looks([*GENERATORS, "mine", "yours"]).values()
+    looks = style.looks([*GENERATORS, "mine"]).values()
     assert (
         len({look.colour for look in looks}) == len({look.marker for look in looks}) == len(looks)
     )

@@ -1,6 +1,7 @@
 import csv
 import json
 import math
+import sys
 from threading import Event
 
 import numpy as np
@@ -133,6 +134,13 @@ def test_an_edited_generator_is_not_resumed(tmp_path):
         return sweep(TINY, [function], [1], count=5, checkpoint=tmp_path / "kept")
 
     assert [run(pattern).resumed for pattern in ([1, 3], [1, 3], [2, 4])] == [0, 1, 0]
+
+
+def test_a_generators_file_may_import_its_neighbours(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", sys.path.copy())
+    (tmp_path / "neighbour_of_own.py").write_text("ANSWER = [[1, 3]]")
+    (tmp_path / "own.py").write_text("from neighbour_of_own import ANSWER\nf = lambda: ANSWER")
+    assert load_function(f"{tmp_path / 'own.py'}:f")() == [[1, 3]]
 
 
 @pytest.mark.parametrize("content", ["my notes", "[]", '{"format": "other"}'])

@@ -48,6 +48,12 @@ def test_incorrect_patterns_rule_a_generator_out_and_bad_seams_do_unless_trigger
     assert made_up(rows[0]).best is None
 
 
+def test_the_on_chip_generator_is_not_blamed_for_a_closing_seam():
+    assert made_up(("angie-int", 1, {"bad_seams": 1})).best.generator == "angie-int"
+    assert made_up(("angie-int", 1, {"bad_seams": 2})).best is None
+    assert made_up(("angie", 1, {"bad_seams": 1})).best is None
+
+
 def test_experiment_1():
     advice = tune(EXPERIMENT_1, seed=1)
     by_name = {each.generator: each for each in advice.candidates}
