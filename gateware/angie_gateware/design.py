@@ -1,9 +1,10 @@
+# amaranth: UnusedElaboratable=no
 """What to play, and in which mode, before the clock is known."""
 
 from dataclasses import KW_ONLY, dataclass
 
-import angie
-from angie import Bank, Spec
+from angie import Bank, InputError, Spec
+from angie.errors import quoted
 from angie_gateware.driver import Driver
 from angie_gateware.onchip import OnChipSource
 from angie_gateware.source import Source
@@ -21,6 +22,14 @@ class Design:
     triggered: bool = False
     allow_bad_seams: bool = False
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.spec, Spec):
+            raise InputError(f"a design needs an angie.Spec first, not {quoted(self.spec)}")
+        if self.bank is not None and (
+            not isinstance(self.bank, Bank) or self.bank.spec != self.spec
+        ):
+            raise InputError(f"a design needs a bank of its own spec, not {quoted(self.bank)}")
+
     def driver(self, *, clocks_per_step: int = 1, lanes: int = 1) -> Driver:
         """A fresh driver."""
         return Driver(
@@ -30,12 +39,6 @@ class Design:
             triggered=self.triggered,
             allow_bad_seams=self.allow_bad_seams,
         )
-
-    def patterns(self, frames: int) -> Bank:
-        """The host's copy of what is played, for looping over: at least the first `frames`."""
-        if self.bank is None:
-            return angie.generate(self.spec, frames, "angie-int", self.variance, self.seed or 0)
-        return self.bank
 
     def _generator(self, clocks_per_step: int, lanes: int) -> Source:
         return OnChipSource(

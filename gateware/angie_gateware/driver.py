@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The component that fires `sample_now` at the points of a pattern source."""
 
 from fractions import Fraction
@@ -12,10 +13,9 @@ from angie.errors import quoted, whole_number
 from angie.rules import bad_seams
 from angie_gateware.parts import countdown, every, flag, one_shot
 from angie_gateware.rom import Rom
-from angie_gateware.source import Source
+from angie_gateware.source import MOST_LANES, Source
 from angie_gateware.timer import Timer
 
-MOST_LANES = 32
 MOST_CLOCKS_PER_STEP = 2**48
 
 

@@ -11,9 +11,11 @@ from amaranth.lib.wiring import In, Out
 from numpy.typing import NDArray
 
 from angie import Bank, InputError
+from angie.bank import origin
+from angie.errors import quoted, whole_number
 from angie.rules import require_correct
 from angie_gateware.parts import flag, stage
-from angie_gateware.source import Source, bank_gaps
+from angie_gateware.source import MOST_LANES, Source, bank_gaps
 
 # More than the block RAM of nearly any FPGA holds, and minutes of work for Amaranth.
 MOST_SAMPLES = 2**24
@@ -38,6 +40,7 @@ class RomShape:
 
 def rom_shape(bank: Bank, *, lanes: int = 1, triggered: bool = False) -> RomShape:
     """The memory that `Driver` would build for a correct bank."""
+    lanes = whole_number("lanes", lanes, 1, MOST_LANES)
     words = _words(bank_gaps(bank, frame_steps(bank, lanes, triggered)), lanes)
     return RomShape(words.shape[1] * int(words.max()).bit_length(), len(words), bank.points.size)
 
@@ -67,6 +70,12 @@ class Rom(Source):
         self._batch = self._words.shape[1]
         self._relaxed = self._shortest_word * clocks_per_step >= 2 * lanes
         super().__init__(bank.spec, longest_gap=int(gaps.max()), shortest_gap=int(gaps.min()))
+
+    @property
+    def _origin(self) -> str:
+        known = [(k, v) for k, v in origin(self.bank).items() if v is not None and v is not False]
+        made = "".join(f", {key} {quoted(value)}" for key, value in known)
+        return f"A ROM of {len(self.bank):,} x {self.spec.samples:,} samples{made}"
 
     @property
     def _shortest_word(self) -> int:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from angie import Bank, InputError, Spec, limits
 from angie.errors import quoted, whole_number
 
+MOST_LANES = 32
+
 
 class Source(wiring.Component):
     """The base of a component that feeds a `Driver` with an endless stream of gaps.
@@ -53,6 +55,11 @@ class Source(wiring.Component):
 
     # Gaps shorter than a clock travel several to a word, lowest first, with zeros as padding.
     _batch = 1
+
+    @property
+    def _origin(self) -> str:
+        """A line that tells where the patterns come from."""
+        return f"Patterns from {type(self).__name__}"
 
     @property
     def _shortest_word(self) -> int:

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from amaranth import ClockDomain, Module
+from amaranth import ClockDomain, Module, Value
 from amaranth.back import rtlil
 
 from angie import InputError, SetupError
@@ -38,7 +38,11 @@ _MEANINGS = {
 
 
 def to_verilog(driver: Driver, *, name: str = "angie_driver") -> str:
-    """One self-contained Verilog-2001 module, with any ROM's contents inline."""
+    """One self-contained Verilog-2001 module, with any ROM's contents inline.
+
+    It has the driver's ports, and any further ones of its source. A ROM cannot run dry, so with
+    one there is no `underrun`.
+    """
     if not isinstance(driver, Driver):
         raise InputError(f"this needs an angie_gateware.Driver, not {quoted(driver)}")
     if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,199}", name)):
@@ -54,8 +58,13 @@ def to_verilog(driver: Driver, *, name: str = "angie_driver") -> str:
     }
     if isinstance(driver.source, Rom):
         del values["underrun"]
+    for path, _, value in driver.source.signature.flatten(driver.source):
+        if path[0] not in ("gaps", "restart"):
+            port = "__".join(map(str, path))
+            values[f"source_{port}" if port in values else port] = Value.cast(value)
     ports = {port: (value, None) for port, value in values.items()}
     text = rtlil_to_verilog(rtlil.convert(top, name=name, ports=ports, emit_src=False))
+    text = text[text.index("\nmodule ") + 1 :]  # the banner names the machine that built Yosys
     # Yosys orders the ports by its own rule, and a positional instance depends on that order.
     text = re.sub(r"(?m)^(module [^(]+)\(.*?\);", rf"\1({', '.join(ports)});", text, count=1)
     return _header(driver, list(ports)) + text
@@ -86,13 +95,10 @@ def rtlil_to_verilog(design: str) -> str:
 
 
 def _header(driver: Driver, ports: list[str]) -> str:
-    source = driver.source
     lines = [
         "A sampling driver, written by angie.",
         repr(driver.spec),
-        f"{len(source.bank):,} patterns in a ROM"
-        if isinstance(source, Rom)
-        else f"Patterns from {type(source).__name__!a}",
+        driver.source._origin,
         f"Clock: {format_frequency(driver.clock_hz, 12)}; "
         f"clocks a step: {driver.clocks_per_step}; lanes: {driver.lanes}",
         f"Triggered: frame_start follows {driver.trigger_latency} clocks after a trigger; "
@@ -100,6 +106,8 @@ def _header(driver: Driver, ports: list[str]) -> str:
         if driver.triggered
         else "Continuous: frames follow each other while enable is high",
         "",
-        *(f"{port:14}{_MEANINGS[port]}" for port in ports),
+        *(f"{port:14}{_MEANINGS.get(port, 'a port of the source')}" for port in ports),
     ]
-    return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n"
+    # Plain ASCII, so that no name from a user's file can end the comment.
+    plain = (re.sub(r"[^ -~]", "?", line) for line in lines)
+    return "".join(f"// {line}".rstrip() + "\n" for line in plain) + "\n"

@@ -3,6 +3,8 @@
 The names in `__all__` are the stable API. Submodules are internal.
 """
 
+from angie_sim.converters import TimingError, converter_model
+from angie_sim.link import SimulatedPort
 from angie_sim.playback import Playback, play
 
-__all__ = ["Playback", "play"]
+__all__ = ["Playback", "SimulatedPort", "TimingError", "converter_model", "play"]

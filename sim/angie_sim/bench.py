@@ -1,9 +1,9 @@
+# amaranth: UnusedElaboratable=no
 """Runs a driver in Amaranth's simulator and notes each pulse."""
 
 import io
 import math
-from collections.abc import Awaitable, Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -50,7 +50,8 @@ class Watcher:
         self.driver = driver
         self.outputs = [driver.sample_now, driver.frame_start, driver.underrun]
         self._wanted = frames
-        self._patience = patience + 2 * driver.trigger_period
+        startup = getattr(driver.source, "startup_clocks", 0)
+        self._patience = patience + startup + 2 * driver.trigger_period
         self._most_slots = math.inf if clocks is None else clocks * driver.lanes
         self._samples: list[int] = []
         self._frames: list[int] = []
@@ -99,30 +100,36 @@ def record(
     design: Any, watcher: Watcher, benches: Iterable[Bench] = (), vcd: atomic.PathLike | None = None
 ) -> Trace:
     """Simulate `design` at its driver's clock until the watcher has seen enough."""
+    if vcd is None:
+        _simulator(design, watcher, benches).run()
+        return watcher.trace()
+    failure = None
+    with atomic.writing(vcd) as file:
+        simulator = _simulator(design, watcher, benches)
+        text = io.TextIOWrapper(file, encoding="utf-8")
+        with simulator.write_vcd(text):
+            try:
+                simulator.run()
+            except OSError:
+                raise
+            except Exception as error:  # a bench has failed, which is when a waveform helps most
+                failure = error
+        text.detach()
+    if failure is not None:
+        raise failure
+    return watcher.trace()
 
+
+def _simulator(design: Any, watcher: Watcher, benches: Iterable[Bench]) -> Simulator:
     async def watch(ctx: SimulatorContext) -> None:
         clocks = count()
         async for _, _, *outputs in ctx.tick().sample(*watcher.outputs):
             if watcher.see(next(clocks), *outputs):
                 break
 
-    simulator, driver = Simulator(design), watcher.driver
-    simulator.add_clock(max(float(1 / driver.clock_hz), 4e-15))  # it counts in femtoseconds
+    simulator = Simulator(design)
+    simulator.add_clock(max(float(1 / watcher.driver.clock_hz), 4e-15))  # it counts femtoseconds
     simulator.add_testbench(watch)
     for bench in benches:
         simulator.add_testbench(bench, background=True)
-    with _waveform(simulator, vcd):
-        simulator.run()
-    return watcher.trace()
-
-
-@contextmanager
-def _waveform(simulator: Simulator, path: atomic.PathLike | None) -> Iterator[None]:
-    if path is None:
-        yield
-        return
-    with atomic.writing(path) as file:
-        text = io.TextIOWrapper(file, encoding="utf-8")
-        with simulator.write_vcd(text):
-            yield
-        text.detach()
+    return simulator

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The helper for users' own tests: play patterns, and get back the instants."""
 
 from collections.abc import Iterable

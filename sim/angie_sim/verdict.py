@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from angie import limits
+from angie import generate, limits
 from angie.atomic import PathLike
 from angie.bank import trusted_bank
 from angie.errors import whole_number
@@ -13,7 +13,8 @@ from angie.rules import require_correct
 from angie_gateware import Driver
 from angie_gateware.design import Design
 from angie_gateware.driver import require_good_seams
-from angie_sim.bench import PATIENCE, Trace, Watcher, operated, record
+from angie_gateware.onchip import fewest_clocks_per_step
+from angie_sim.bench import Trace, Watcher, operated, record
 from angie_sim.compiled import Machine
 
 # Bounds that hold unless the user names a number of frames.
@@ -54,9 +55,10 @@ def simulate(
     design = _shortened(design, frames)
     make_driver = partial(design.driver, clocks_per_step=clocks_per_step, lanes=lanes)
     verdict = _play(design, make_driver(), frames, wanted, bounded)
-    if verdict.frames < frames and clocks_per_step > 1 and design.bank is not None:
-        # The rest of the bank still gets played, without the idle clocks.
-        brisk = _play(design, design.driver(), frames, wanted, bounded)
+    fewest = 1 if design.bank else fewest_clocks_per_step(design.spec)
+    if verdict.frames < frames and clocks_per_step > fewest:
+        # The other frames still get played, without the idle clocks.
+        brisk = _play(design, design.driver(clocks_per_step=fewest), frames, wanted, bounded)
         mismatches = verdict.mismatches + brisk.mismatches
         verdict = replace(brisk, mismatches=mismatches, lines=verdict.lines + brisk.lines)
     if vcd is not None:
@@ -83,9 +85,8 @@ def _play(design: Design, driver: Driver, frames: int, wanted: int, bounded: boo
     clocks = -(-(frames + 1) * period // driver.lanes)
     if bounded:
         clocks = min(clocks, machine.quick_clocks)
-    startup = getattr(driver.source, "startup_clocks", 0)
-    watcher = Watcher(driver, frames + 1, clocks=clocks, patience=PATIENCE + startup)
-    for outputs in machine.run(clocks + startup):
+    watcher = Watcher(driver, frames + 1, clocks=clocks)
+    for outputs in machine.run(clocks):
         if watcher.see(*outputs):
             break
     trace, slots = watcher.trace(), clocks * driver.lanes
@@ -111,9 +112,11 @@ def _frame_slots(driver: Driver) -> int:
 
 
 def _mismatches(design: Design, driver: Driver, trace: Trace, slots: int) -> int:
-    starts = np.arange(0, slots, _frame_slots(driver), dtype=np.int64)
-    points = design.patterns(len(starts)).points
-    steps = points[np.arange(len(starts)) % len(points)].astype(np.int64) - 1
+    starts = np.arange(0, slots, min(slots, _frame_slots(driver)), dtype=np.int64)
+    bank = design.bank or generate(
+        design.spec, len(starts), "angie-int", design.variance, design.seed or 0
+    )
+    steps = bank.points[np.arange(len(starts)) % len(bank)].astype(np.int64) - 1
     reached = slots // driver.clocks_per_step + 1  # later points could overflow
     samples = starts[:, None] + np.minimum(steps, reached) * driver.clocks_per_step
     pairs = (trace.samples, samples[samples < slots]), (trace.frames, starts)

@@ -16,6 +16,7 @@ _SCRIPT = """\
 [options]
 mode {mode}
 depth {depth}
+vcd {vcd}
 [engines]
 smtbmc yices
 [script]
@@ -43,7 +44,8 @@ def cover(design, ports, tmp_path, *, depth):
 def _run(mode, design, ports, tmp_path, depth):
     folder = Path(tempfile.mkdtemp(prefix=mode, dir=tmp_path))
     text = rtlil.convert(design, name="top", ports=list(ports))
-    (folder / "job.sby").write_text(_SCRIPT.format(mode=mode, depth=depth, design=text))
+    vcd = "on" if mode == "prove" else "off"  # only a counterexample is worth the time
+    (folder / "job.sby").write_text(_SCRIPT.format(mode=mode, depth=depth, vcd=vcd, design=text))
     scripts = sysconfig.get_path("scripts")
     tools = {
         "PATH": scripts + os.pathsep + os.environ.get("PATH", ""),

@@ -40,7 +40,8 @@ def command(
 
     design = source.design(path, options)
     driver = design.driver(clocks_per_step=clocks_per_step, lanes=lanes)
-    atomic.write_text(target, to_verilog(driver, name=name))
+    with output.working("writing Verilog"):
+        atomic.write_text(target, to_verilog(driver, name=name))
     data = {"file": target, "module": name, "clock_hz": driver.clock_hz}
     lines = [
         driver_options.summary(design),

@@ -1,0 +1,139 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import angie
+from angie_gateware import rom
+from angie_sim import compiled, verdict
+from support import CASE_B, CASE_D, EXPERIMENT_1, EXPERIMENT_1_FLAGS
+from support.driving import bank_of
+
+
+@pytest.fixture
+def saved(cli):
+    def save(bank):
+        bank.save("bank.npz")
+        return "bank.npz"
+
+    return save
+
+
+@pytest.mark.parametrize(
+    ("spec", "count", "flags"),
+    [
+        (EXPERIMENT_1, 20, ["--clocks-per-step", 100]),
+        (CASE_D, 3, ["--lanes", 32]),
+        (CASE_B, 5, ["--triggered", "--lanes", 8]),
+    ],
+)
+def test_simulate_plays_the_whole_bank(cli, saved, spec, count, flags):
+    done = cli("simulate", saved(angie.generate(spec, count, seed=1)), *flags, "--json")
+    assert done.status == 0
+    expected = {"samples": count * spec.samples, "mismatches": 0, "complete": True}
+    assert expected.items() <= done.json.items()
+    assert len(done.json["played"]) == 1
+
+
+def test_a_wrong_closing_seam_is_a_mismatch(cli, saved, monkeypatch):
+    gaps = rom.bank_gaps
+    monkeypatch.setattr(rom, "bank_gaps", lambda *given: np.add(gaps(*given), [0, 0, 0, 1]))
+    done = cli("simulate", saved(bank_of(10, [[1, 4], [5, 10]])), "--json")
+    assert (done.status, done.json["mismatches"]) == (1, 4)
+
+
+def test_the_papers_angie_is_triggered_unless_a_flag_says_otherwise(cli, saved):
+    path = saved(angie.generate(CASE_B, 20, "angie", variance=1, seed=1))
+    done = cli("simulate", path, "--json")
+    assert (done.status, done.json["mode"]) == (0, "triggered")
+    assert "using triggered mode" in done.err
+    assert cli("simulate", path, "--allow-bad-seams", "--json").json["mode"] == "continuous"
+    for refused in (cli("simulate", path, "--continuous"), cli("verilog", path, "-o", "a.v")):
+        assert refused.status == 2 and "angie-loop" in refused.err
+    assert not Path("a.v").exists()
+
+
+def test_a_large_bank_is_cut_short_and_says_so(cli, saved, monkeypatch):
+    monkeypatch.setattr(verdict, "QUICK_SAMPLES", 50)
+    path = saved(angie.generate(CASE_B, 30, seed=1))
+    done = cli("simulate", path)
+    assert "played 10 of 30 frames at 1 clock a step: 50 samples, 0 mismatches" in done.out
+    assert "--frames" in done.err
+    assert cli("simulate", path, "--frames", 45, "--json").json["samples"] == 225
+
+
+def test_a_large_bank_is_checked_beyond_what_is_played(cli, saved, monkeypatch):
+    monkeypatch.setattr(verdict, "QUICK_SAMPLES", 2)
+    path = saved(bank_of(10, [[1, 6]] * 5 + [[1, 10]], 3))
+    assert "1 of the bank's 6 seams" in cli("simulate", path, "--continuous").err
+
+
+def test_long_frames_are_cut_short_and_played_again_without_idle_clocks(cli, saved, monkeypatch):
+    monkeypatch.setattr(compiled.Machine, "quick_clocks", 3000)
+    done = cli("simulate", saved(bank_of(10, [[1, 4], [5, 10]])), "--clocks-per-step", 1000)
+    assert done.out.splitlines()[1:] == [
+        "played the first 3 steps of frame 1 at 1,000 clocks a step: 1 sample, 0 mismatches",
+        "played 2 frames at 1 clock a step: 4 samples, 0 mismatches",
+    ]
+    done = cli(
+        "simulate", saved(bank_of(2**31, [[9, 2**31]])), "--clocks-per-step", 2**48, "--json"
+    )
+    assert (done.status, done.json["samples"], done.json["complete"]) == (0, 1, False)
+
+
+def test_vcd_holds_the_pulses_at_their_true_times(cli, saved):
+    assert cli("simulate", saved(bank_of(10, [[1, 4], [6, 9]])), "--vcd", "a.vcd").status == 0
+    lines = Path("a.vcd").read_text().splitlines()
+    code = next(line.split()[3] for line in lines if " sample_now " in line)
+    now, rises = 0, []
+    for line in lines:
+        now = int(line[1:]) if line.startswith("#") else now
+        rises += [now] * (line == f"1{code}")
+    assert [(rise - rises[0]) / 1e9 for rise in rises[:4]] == [0, 3, 15, 18]
+
+
+@pytest.mark.parametrize("flags", [[], ["--triggered", "--clocks-per-step", 3]])
+def test_simulate_on_chip(cli, flags):
+    done = cli("simulate", *EXPERIMENT_1_FLAGS, "--on-chip", "--frames", 2, *flags, "--json")
+    assert (done.status, done.json["samples"], done.json["mismatches"]) == (0, 200, 0)
+    assert isinstance(done.json["seed"], int)
+
+
+def test_verilog_on_chip_keeps_the_seed_that_it_drew(cli):
+    done = cli("verilog", *EXPERIMENT_1_FLAGS, "--on-chip", "-o", "a.v", "--json")
+    assert f"seed {done.json['seed']}" in Path("a.v").read_text()
+
+
+def test_the_console_needs_nothing_on_path_and_shows_no_warning(saved, tmp_path):
+    def run(*flags):
+        command = [sys.executable, "-m", "angie_app", "verilog", path, "-o", "a b/c.v", *flags]
+        env = {**os.environ, "PATH": ""}
+        return subprocess.run(command, env=env, capture_output=True, text=True)
+
+    path = saved(bank_of(10, [[1, 10]], 3))
+    assert run().stderr.count("\n") == 1
+    assert run("--triggered").returncode == 0
+    assert "module angie_driver(" in (tmp_path / "a b" / "c.v").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "give a bank"),
+        (["--on-chip"], "the spec lacks"),
+        (["bank.npz", "--on-chip"], "plays no bank"),
+        (["bank.npz", "--seed", 1], "need --on-chip"),
+        (["bank.npz", "--lanes", 33], "from 1 to 32"),
+        (["bank.npz", "--clocks-per-step", 0], "clocks per step must be"),
+        (["bank.npz", "--frames", 10**12], "frames must be"),
+        (["bank.npz", "--vcd", "."], "cannot write"),
+        ([*EXPERIMENT_1_FLAGS, "--on-chip", "--lanes", 8], "use a clock of 1 MHz"),
+    ],
+)
+def test_bad_input_is_named(cli, saved, arguments, message):
+    saved(bank_of(10, [[1, 4]]))
+    done = cli("simulate", *arguments)
+    assert done.status == 2 and message in done.err

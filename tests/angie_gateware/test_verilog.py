@@ -1,0 +1,82 @@
+# amaranth: UnusedElaboratable=no
+import random
+import re
+
+import numpy as np
+import pytest
+
+import angie
+from angie import Bank, InputError
+from angie_gateware import Driver, OnChipSource, to_verilog
+from support import CASE_A, CASE_B, CASE_D, EXPERIMENT_1, random_spec
+from support.driving import bank_of, hold, in_amaranth, in_icarus, looped, slots
+
+
+def assert_plays(driver, bank, frames, folder, **keywords):
+    frame = bank.spec.grid_points * driver.clocks_per_step
+    stimulus = hold(2, rst=1) + hold(frames * frame // driver.lanes + 600, rst=0, enable=1)
+    seen = in_icarus(to_verilog(driver), stimulus, folder, lanes=driver.lanes, **keywords)
+    starts = slots(seen["frame_start"], driver.lanes)
+    samples = slots(seen["sample_now"], driver.lanes) - starts[0]
+    due = looped(bank, frames, driver.clocks_per_step)
+    assert samples[: len(due)].tolist() == due
+    assert set(np.diff(starts)) == {frame}
+    return seen
+
+
+@pytest.mark.parametrize(
+    ("spec", "count", "pace"),
+    [
+        (EXPERIMENT_1, 20, {}),
+        (CASE_A, 3, {"lanes": 3}),
+        (CASE_B, 3, {"clocks_per_step": 100}),
+        (CASE_D, 2, {"lanes": 32}),
+        (random_spec(1), 3, {}),
+        (random_spec(2), 1, {"lanes": 8}),
+    ],
+)
+def test_icarus_plays_the_bank(spec, count, pace, tmp_path):
+    bank = angie.generate(spec, count, seed=2)
+    assert_plays(Driver(bank, **pace), bank, count + 2, tmp_path)
+
+
+def test_icarus_plays_the_on_chip_generator(tmp_path):
+    driver = Driver(OnChipSource(EXPERIMENT_1, seed=7))
+    twin = angie.generate(EXPERIMENT_1, 4, "angie-int", seed=7)
+    assert not assert_plays(driver, twin, 4, tmp_path, outputs=["underrun"])["underrun"].any()
+
+
+def test_icarus_and_amaranth_agree_under_random_inputs(tmp_path):
+    bank, rng = bank_of(11, [[1, 5, 11], [1, 4, 9]], 3), random.Random(1)
+    odds = {"rst": 0.01, "enable": 0.99, "trigger": 0.3}
+    stimulus = [{name: int(rng.random() < p) for name, p in odds.items()} for _ in range(2000)]
+    text = to_verilog(Driver(bank, triggered=True, lanes=2), name="mine")
+    outputs = ["ready", "early_trigger"]
+    theirs = in_icarus(text, stimulus, tmp_path, lanes=2, outputs=outputs, module="mine")
+    ours = in_amaranth(Driver(bank, triggered=True, lanes=2), stimulus)
+    for name, levels in theirs.items():
+        assert levels.any() and np.array_equal(levels, ours[name]), name
+
+
+def test_the_file_is_one_module_with_the_stated_ports():
+    bank = bank_of(9, [[1, 5]])
+    named = Bank(bank.spec, bank.points, generator='x\n`include "µ"', seed=0)
+    text = to_verilog(Driver(named, lanes=4))
+    assert re.findall(r"(?m)^module .*", text) == [
+        "module angie_driver(clk, rst, enable, sample_now, frame_start);"
+    ]
+    assert sorted(re.findall(r"(?m)^ *input (.*);", text)) == ["clk", "enable", "rst"]
+    assert "output [3:0] sample_now;" in text and "seed 0" in text and text.isascii()
+    code = re.sub(r"//.*", "", text)
+    assert "readmem" not in code and "include" not in code and "(*" not in code
+
+
+def test_the_ports_of_a_source_are_brought_out():
+    text = to_verilog(Driver(OnChipSource(CASE_B, seed_port=True)))
+    assert "frame_start, underrun, seed_in);" in text and "input [63:0] seed_in;" in text
+
+
+@pytest.mark.parametrize("name", ["", "1st", "a b", "a;b", "a\n", None])
+def test_a_name_must_be_an_identifier(name):
+    with pytest.raises(InputError, match="no Verilog identifier"):
+        to_verilog(Driver(bank_of(9, [[1, 5]])), name=name)
