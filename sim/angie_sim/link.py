@@ -4,6 +4,7 @@
 import math
 from collections import deque
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 from amaranth.sim import Simulator
@@ -19,7 +20,7 @@ from angie_gateware.capture import Capture
 from angie_gateware.capture.uart import FEWEST_CLOCKS_A_BIT
 from angie_sim.converters import Analogue, converter_model
 
-_READ_BYTES = 16  # how long one read runs the simulation, in bytes on the wire
+_READ_BYTES = 4  # how long one read runs the simulation, in bytes on the wire
 _FASTEST_CLOCK = 250_000_000
 
 
@@ -70,10 +71,10 @@ class SimulatedPort:
             if not self._to_send:
                 await context.delay(BITS_A_BYTE * self._bit)
                 continue
-            bits = 1 << 9 | self._to_send.popleft() << 1
-            for place in range(BITS_A_BYTE):
-                context.set(self._design.rx, bits >> place & 1)
-                await context.delay(self._bit)
+            byte = self._to_send.popleft()
+            for level, bits in groupby([0, *(byte >> place & 1 for place in range(8)), 1]):
+                context.set(self._design.rx, level)
+                await context.delay(len(list(bits)) * self._bit)
 
     async def _receive(self, context: Any) -> None:
         tx = self._design.tx

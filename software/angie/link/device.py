@@ -28,6 +28,8 @@ class Device:
     converter is refused. `full_scale` is the voltage of the converter's range, if not its usual.
     """
 
+    _plan: Plan | None
+
     def __init__(
         self,
         port: str | os.PathLike[str] | Transport,
@@ -195,7 +197,7 @@ class Device:
         return len(image) // word
 
     def _forget(self) -> None:
-        self._plan: Plan | None = None
+        self._plan = None
         self._expected = 0
         self._channel.status = protocol.IDLE  # the last capture's counts no longer hold
         self._runs = array("q")  # for each packet, its first index and its count

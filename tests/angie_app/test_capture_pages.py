@@ -1,0 +1,65 @@
+"""The commands and snippets of docs/tutorial.md and docs/capture.md, as they are written."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+from angie_platforms import Project
+from support import EXPERIMENT_1
+from support.link import FakeBoard, terminal
+
+ROOT = Path(__file__).parents[2]
+
+
+def blocks(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def commands(page):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    return [shlex.split(line)[1:] for line in lines]
+
+
+class Reached(BaseException):
+    """The build got as far as the tools, which the platforms' own tests run."""
+
+
+def test_the_tutorial(cli, monkeypatch):
+    *simulated, build, capture, recover = commands("tutorial.md")
+    outcomes = [cli(*command) for command in simulated]
+    assert [outcome.status for outcome in outcomes] == [0] * 5
+    assert outcomes[2].out.startswith(blocks("tutorial.md", "text")[0])
+    assert Path("spectrum.png").exists()
+    for file in ("tones.sigmf-meta", "tones.csv"):
+        found = cli("recover", file, "--json").json
+        tones = found["tones"]
+        assert [tone["frequency_hz"] for tone in tones] == pytest.approx([412e3, 173e3], abs=5)
+        assert [tone["amplitude"] for tone in tones] == pytest.approx([0.8, 0.4], abs=0.005)
+        assert (found["offset"], found["residual"]) == pytest.approx((1.65, 0.01), abs=0.005)
+
+    def stop(project, *arguments, **options):
+        raise Reached
+
+    monkeypatch.setattr(Project, "build", stop)
+    with pytest.raises(Reached):
+        cli(*(word for word in build if word != "--program"))
+    with terminal(FakeBoard(EXPERIMENT_1)) as port:
+        assert cli(*(word.replace("/dev/ttyUSB1", port) for word in capture)).status == 0
+    assert cli(*recover).status == 0
+
+
+def test_the_capture_page(cli, capsys):
+    assert [cli(*command).status for command in commands("capture.md")] == [0, 0]
+    for snippet in blocks("capture.md", "python"):
+        exec(snippet, {})
+    assert "<Recording of 20 samples, 0 lost" in capsys.readouterr().out
+
+
+def test_the_pictures_script_shows_aliasing(tmp_path, capsys):
+    runpy.run_path(str(ROOT / "benchmarks" / "aliasing.py"))["main"](tmp_path / "aliasing.png")
+    assert capsys.readouterr().out == "uniform  12.0 kHz  27.0 kHz\nrandom  412.0 kHz  173.0 kHz\n"
+    assert (tmp_path / "aliasing.png").read_bytes().startswith(b"\x89PNG")
