@@ -9,12 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from angie.errors import InputError, quoted
+
 Line = tuple[int, str]  # with its number
 
 _BATCH_CHARACTERS = 2**19
-_COMMENT = re.compile(r"""[\s,;"']*(?:#+|%+|//)(.*)""")
-_REMARK = re.compile(r"(?:#|//|\s%).*")
-_BLANK = re.compile(r"""[\s,;|"'\[\]{}]*""")
+_HASH = r"#(?!(?:DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!))"  # not a spreadsheet's error
+_COMMENT = re.compile(rf"""[\s,;"']*(?:{_HASH}|%|//)[#%/]*(.*)""")
+_REMARK = re.compile(rf"(?:{_HASH}|//|\s%).*")
+_BLANK = re.compile(r"""[\s,;|"'\[\]{}]*|```\w*""")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([\s']\d{3})+([.,]\d*)?")
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+(,\d+)?([eE][+-]?\d+)?")
 # No program writes a mantissa of several digits without a point, so this comma is one.
@@ -70,7 +74,17 @@ def number(cell: str) -> float | None:
     try:
         return float(cell.replace(",", "."))
     except ValueError:
+        if _GROUPED.fullmatch(cell):
+            return float(re.sub(r"[\s']", "", cell).replace(",", "."))
         return math.nan if cell.lower() in _MISSING else None
+
+
+def not_a_number(line: int, cell: str) -> InputError:
+    """The error for a cell that `number` cannot read."""
+    return InputError(
+        f"line {line} has {quoted(cell)}, which is not a number: "
+        "correct it, or start the line with # if it is a remark"
+    )
 
 
 def batches(lines: Iterable[Line]) -> Iterator[list[Line]]:

@@ -43,22 +43,31 @@ class _Element:
 
     def blocks(self, skip: int, count: int) -> Iterator[bytes]:
         """Up to `count` of its unpacked bytes, after the first `skip`."""
-        self.file.seek(self.start)
-        unpacker, left, pending, done = zlib.decompressobj(), self.size, b"", 0
-        while done < skip + count:
-            if not pending:
-                pending = self.file.read(min(left, _BLOCK, skip + count + 64))
-                left -= len(pending)
-            block, pending = pending, b""
-            if self.compressed:
-                fed, block = block, unpacker.decompress(block, _BLOCK)
-                pending = unpacker.unconsumed_tail
-                if fed and not block and not unpacker.eof:
-                    continue
-            if not block:
-                return
-            yield block[max(skip - done, 0) : skip + count - done]
+        done, end = 0, skip + count
+        for block in self._unpacked(min(end, _BLOCK)):
+            yield block[max(skip - done, 0) : end - done]
             done += len(block)
+            if done >= end:
+                return
+
+    def verify(self, most: int) -> None:
+        """Reach zlib's checksum, which must come within `most` bytes."""
+        if self.compressed and sum(map(len, self.blocks(0, most + 1))) > most:
+            raise ValueError("a variable is longer than its shape")
+
+    def _unpacked(self, step: int) -> Iterator[bytes]:
+        self.file.seek(self.start)
+        unpacker = zlib.decompressobj()
+        for at in range(0, self.size, step):
+            data = self.file.read(min(step, self.size - at))
+            if not self.compressed:
+                yield data
+                continue
+            while not unpacker.eof and (block := unpacker.decompress(data, step)):
+                yield block
+                data = unpacker.unconsumed_tail
+        if self.compressed and not unpacker.eof:
+            raise ValueError("a variable ends early")
 
 
 @dataclass(frozen=True)
@@ -75,6 +84,7 @@ class _Variable:
         if not self.element.compressed and self.offset + size > self.element.size:
             raise ValueError("a variable is shorter than its shape")
         sizes.check_unpacked(size, self.element.size)
+        self.element.verify(self.offset + size + 8)
         return gathered(self.element.blocks(self.offset, size), count, self.dtype)
 
 
@@ -153,7 +163,9 @@ def _variable(element: _Element, order: str) -> Iterator[tuple[str, _Variable]]:
     name = head[start : start + size].decode("latin-1")
     kind, start, size = next(parts)
     dtype, is_text = np.dtype(order + _TYPES[kind]), flags & 0xFF == _CHARACTERS
-    if not is_text and size != math.prod(shape) * dtype.itemsize:
+    if is_text:
+        shape = (size // dtype.itemsize,)  # UTF-8 may take more bytes than it has characters
+    if size != math.prod(shape) * dtype.itemsize:
         raise ValueError("a variable's length does not match its shape")
     if name:  # the one without a name is MATLAB's own workspace
         yield name, _Variable(element, shape, dtype, start, is_text)

@@ -31,11 +31,12 @@ def read_bank(source: Source, given: Spec | Mapping[str, Any] | None, reading: R
     origin = dict(stored.origin)
     if origin and given and not _is_stored(spec, stored):
         origin.pop("seed", None)  # with another spec it would draw other patterns
-    if base == 1 and table.values.dtype == point_type(spec) and table.values.flags.c_contiguous:
+    flags = table.values.flags
+    if base == 1 and table.values.dtype == point_type(spec) and flags.contiguous and flags.aligned:
         # Such an array serves as it lies. If it has a fault, the way below says where.
         with suppress(InputError):
             if stored.native or table.values[0, 0]:
-                return Bank(spec, np.require(table.values, requirements="A"), **origin)
+                return Bank(spec, table.values, **origin)
     any_order = reading.layout is not None or (len(table.values) == 1 and not stored.native)
     return trusted_bank(spec, _Converter(table, spec, base, any_order).points(), **origin)
 

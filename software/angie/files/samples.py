@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -103,9 +103,8 @@ def _table_start(head: list[Line]) -> int:
         raise InputError("it is empty from line 1 on: write a time and a value on each line")
     for index, at in enumerate(content):
         if _is_row(head[at][1]) and not _is_stray([head[i][1] for i in content[index:][:3]]):
-            if index and _is_damaged(head[content[index - 1]][1], head[at][1]):
-                return content[index - 1]  # which is then refused, by its line
-            return at
+            above = [cells.split(head[i][1]) for i in reversed(content[:index])]
+            return content[index - _flawed_rows(above, len(cells.split(head[at][1])))]
     number, text = head[content[min(1, len(content) - 1)]]
     raise InputError(
         f"line {number} is {quoted(text)}, and no line has two numbers: write a time and a value "
@@ -121,14 +120,16 @@ def _is_stray(texts: list[str]) -> bool:
     return any(not _is_row(text) and text.strip("\"' ")[:1].isalpha() for text in texts[1:])
 
 
-def _is_damaged(text: str, below: str) -> bool:
-    """Whether the line above the table is a row of it with a slip or a gap, and no heading."""
-    row = cells.split(text)
-    return (
-        len(row) == len(cells.split(below))
-        and all(c[:1] in "+-.0123456789" for c in row[:2])
-        and (row[0] != "" and any(map(_is_number, row[:2])))
-    )
+def _flawed_rows(above: list[list[str]], width: int) -> int:
+    """How many lines, going up from the first good row, are rows with a slip or a gap in them.
+
+    They look like settings of a preamble, unless they start with a digit or follow the heading.
+    """
+    flawed = list(takewhile(lambda row: len(row) == width and any(map(_is_number, row[:2])), above))
+    heading = above[len(flawed)] if len(flawed) < len(above) else []
+    if len(heading) == width and Column(heading[0]).is_time and heading[1][:1].isalpha():
+        return len(flawed)
+    return len(list(takewhile(lambda row: row[0].lstrip("+-.")[:1].isdigit(), flawed)))
 
 
 def _first_rows(rows: list[Line]) -> Floats:
@@ -208,8 +209,5 @@ def _pair(line: Line, time: int, value: int) -> Iterator[float]:
         cell = row[at] if at < len(row) else ""
         found = cells.number(cell)
         if found is None:
-            raise InputError(
-                f"line {line[0]} has {quoted(cell)}, which is not a number: "
-                "correct it, or start the line with # if it is a remark"
-            )
+            raise cells.not_a_number(line[0], cell)
         yield found

@@ -21,7 +21,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060]")
+_PLAIN = {
+    **dict.fromkeys((0xFEFF, 0x2060, *range(0x200B, 0x2010))),  # invisible
+    **{wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)},  # full-width ASCII
+    ord("\N{MINUS SIGN}"): ord("-"),
+}
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")
 
 
@@ -132,4 +136,4 @@ def _cleaned(block: str) -> str:
     if _NOT_UTF8.search(block):
         # Only digits, ASCII and µ carry meaning, and the Windows code pages agree on those.
         block = block.lstrip("\ufeff").encode(errors="surrogateescape").decode("cp1252", "replace")
-    return _INVISIBLE.sub("", block).replace("\N{MINUS SIGN}", "-")
+    return block.translate(_PLAIN)

@@ -45,8 +45,10 @@ def read_table(source: Source, reading: Reading) -> Table:
     # A label row of words is gone by now, and so is a column that the header names as labels.
     labels = "none" if stored.native or header.indexed else None
     layout = "rows" if stored.native else None
-    if not stored.native:
+    if not stored.seconds:
         values = _trimmed(values)
+    if not stored.native and values.shape[1] == 2 and not values[:, 1].any():
+        values = values[:, :1]  # a single column of 17,0 and the like
     return Table(values, stored, np.concatenate(numbers), layout, labels)
 
 
@@ -66,15 +68,16 @@ def _read_header(lines: Iterator[Line], reading: Reading) -> tuple[_Header, Line
             header.titles.append((number, text))
         if len(header.comments) + len(header.titles) > _MOST_HEADER_LINES:
             break
-    if header.titles:
-        _values(header.titles[0], False)  # names the first cell that is not a number
+    for title in header.titles:
+        if title[1].lstrip()[:1].isdigit():
+            _values(title, False)  # names the cell that is not a number
     raise InputError(f"it has no patterns up to line {number}: write one pattern a line")
 
 
 def _split(text: str) -> list[str]:
     row = cells.split(text.translate(_BRACKETS))
     if "\t" in text:  # columns may be aligned with a mix of tabs and spaces
-        parts = [cell.split() or [""] for cell in row]
+        parts = [re.split(" +", cell) for cell in row]
         if all(cells.number(part) is not None for part in chain(*parts)):
             return list(chain(*parts))
     return row
@@ -90,9 +93,13 @@ def _is_data(row: list[str]) -> bool:
 
 def _is_label_row(row: list[str], reading: Reading) -> bool:
     """Whether the row is `,0,1,2`: the columns' numbers beside the corner of an index."""
-    if reading.labels is not None or len(row) < 2 or row[0].lower() not in _INDEX_NAMES:
+    if reading.labels is not None or not (row[0] == "" or cells.number(row[0]) is None):
         return False
-    return row[1:] == [str(count) for count in range(len(row) - 1)]
+    return _is_counting(row[1:], 0) or (row[0] != "" and len(row) > 2 and _is_counting(row[1:], 1))
+
+
+def _is_counting(row: list[str], first: int) -> bool:
+    return bool(row) and all(cell == str(count) for count, cell in enumerate(row, first))
 
 
 def _is_indexed(titles: list[Line], row: list[str]) -> bool:
@@ -102,11 +109,12 @@ def _is_indexed(titles: list[Line], row: list[str]) -> bool:
 
 def _check_titles(titles: list[Line], width: int) -> None:
     """Refuse a first pattern with a slip of the finger, which would pass for a header row."""
-    if titles:
-        row = _split(titles[-1][1])
-        nearly = sum(_NEARLY_A_NUMBER.fullmatch(cell) is not None for cell in row)
-        if len(row) == width and 2 * nearly >= width and row[0][:1].isdigit():
-            _values(titles[-1], False)
+    row = _split(titles[-1][1]) if titles else []
+    if len(row) != width or _is_counting(row[1:], 0) or _is_counting(row[1:], 1):
+        return
+    nearly = sum(_NEARLY_A_NUMBER.fullmatch(cell) is not None for cell in row)
+    if 2 * nearly > width or (2 * nearly == width and row[0][:1].isdigit()):
+        _values(titles[-1], False)
 
 
 def _values(line: Line, indexed: bool) -> list[float]:
@@ -115,10 +123,7 @@ def _values(line: Line, indexed: bool) -> list[float]:
     for cell in _split(text)[indexed:]:
         value = cells.number(cell)
         if value is None:
-            raise InputError(
-                f"line {number} has {quoted(cell)}, which is not a number: "
-                "correct it, or start the line with # if it is a remark"
-            )
+            raise cells.not_a_number(number, cell)
         if "," in cell and _THOUSANDS.fullmatch(cell):
             raise InputError(
                 f"line {number} has {quoted(cell)}, where the comma could mark decimals or "
@@ -177,7 +182,4 @@ def _trimmed(values: NDArray[Any]) -> NDArray[Any]:
     used = np.flatnonzero(~np.isnan(np.fmax.reduce(values, axis=0)))
     if len(used) == 0:
         raise InputError("it has no numbers: write one pattern a line")
-    values = values[:, used[0] : used[-1] + 1]
-    if values.shape[1] == 2 and not values[:, 1].any():
-        return values[:, :1]  # a single column of 17,0 and the like
-    return values
+    return values[:, used[0] : used[-1] + 1]
