@@ -7,6 +7,7 @@ import sys
 import time
 
 import numpy as np
+from scipy.optimize import least_squares
 
 import angie
 from angie.presets import PRESETS
@@ -35,27 +36,46 @@ def signal(rng, times, frequencies, amplitudes, offset):
     return offset + np.cos(angles) @ amplitudes + rng.normal(0, 0.01, len(times))
 
 
-def is_right(found, frequencies, amplitudes):
-    """Whether there are four tones, each within 100 Hz and 10%."""
-    got = sorted((tone.frequency_hz, tone.amplitude) for tone in found.tones)
+def is_right(tones, frequencies, amplitudes):
+    """Whether there are four (frequency, amplitude), each within 100 Hz and 10%."""
     wanted = sorted(zip(frequencies, amplitudes, strict=True))
-    return len(got) == 4 and all(
+    return len(tones) == 4 and all(
         abs(f - g) <= 100 and abs(a - b) <= 0.1 * a
-        for (f, a), (g, b) in zip(wanted, got, strict=True)
+        for (f, a), (g, b) in zip(wanted, sorted(tones), strict=True)
     )
 
 
+def pairs(found):
+    return [(tone.frequency_hz, tone.amplitude) for tone in found.tones]
+
+
+def informed(times, values, frequencies):
+    """SciPy's least squares, started at the true frequencies: what the noise leaves possible."""
+
+    def solve(kilohertz):
+        angles = 2e3 * np.pi * np.outer(times, kilohertz)
+        columns = np.column_stack([np.cos(angles), np.sin(angles), np.ones(len(times))])
+        weights = np.linalg.lstsq(columns, values)[0]
+        return columns @ weights - values, np.hypot(weights[:4], weights[4:8])
+
+    best = least_squares(lambda kilohertz: solve(kilohertz)[0], np.divide(frequencies, 1e3)).x
+    return list(zip(1e3 * best, solve(best)[1], strict=True))
+
+
 def accuracy(scene, offset, trials):
-    """How many trials were right, and how many of the others came with a warning."""
+    """The share of trials that were right, and what went with the others."""
     rng = np.random.default_rng(1)
-    right = warned = 0
+    misses = warned = avoidable = 0
     for times in angie.generate(SPEC, trials, seed=1).times:
         frequencies = scene(rng.uniform(0, TOP, 4))
         amplitudes = rng.permutation([1, 0.2, *rng.uniform(0.2, 1, 2)])
-        found = recover(times, signal(rng, times, frequencies, amplitudes, offset), grid=SPEC.grid)
-        good = is_right(found, frequencies, amplitudes)
-        right, warned = right + good, warned + (not good and bool(found.warnings))
-    return f"{right / trials:.1%} ({warned} of {trials - right})"
+        values = signal(rng, times, frequencies, amplitudes, offset)
+        found = recover(times, values, grid=SPEC.grid)
+        if not is_right(pairs(found), frequencies, amplitudes):
+            misses += 1
+            warned += bool(found.warnings)
+            avoidable += is_right(informed(times, values, frequencies), frequencies, amplitudes)
+    return f"{1 - misses / trials:.1%} ({misses}, {warned}, {avoidable})"
 
 
 def seconds(frames, sparse):
@@ -69,14 +89,15 @@ def seconds(frames, sparse):
         values = np.sign(np.sin(2 * np.pi * 1234.5 * times))
     start = time.process_time()
     found = recover(times, values, grid=SPEC.grid)
-    assert is_right(found, frequencies, amplitudes) if sparse else not found.sparse
+    assert is_right(pairs(found), frequencies, amplitudes) if sparse else not found.sparse
     return time.process_time() - start
 
 
 def main(trials):
-    print("| tones | right (misses with a warning) | the same, with an offset |\n|---|---|---|")
+    print("In brackets: the misses, those with a warning, those that an informed fit avoids.\n")
+    print("| tones | right, with no offset | with an offset |\n|---|---|---|")
     for name, scene in SCENES.items():
-        count = 5 * trials if name == "anywhere" else trials
+        count = 10 * trials if name == "anywhere" else trials
         print(
             f"| {name} | {accuracy(scene, 0, count)} | {accuracy(scene, 1.5, count)} |", flush=True
         )
@@ -87,4 +108,4 @@ def main(trials):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 100)

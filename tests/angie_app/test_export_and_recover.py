@@ -56,6 +56,7 @@ def test_export_passes_its_options_on(cli, bank):
         (("export", "bank.npz", "--layout", "colums", "-o", "rom.mem"), "did you mean columns"),
         (("export", "tone.sigmf-meta", "-o", "rom.mem"), "-o FILE.csv"),
         (("recover", "bank.npz"), "not text"),
+        (("recover", "rom.csv", "-o", "rom.csv"), "would replace the samples"),
         (("recover", "tone", "--plot", "rom.jpg"), ".png"),
         (("recover", "tone", "-o", "rom.csv", "--waveform-step", "1fs"), "--waveform-step of"),
     ],

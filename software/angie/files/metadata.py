@@ -88,19 +88,23 @@ def from_comments(comments: Iterable[str]) -> Metadata:
     """The inverse, which also takes a base or a whole spec from a header typed by hand."""
     texts = [text[:1000] for text in comments]
     found = {m[1].lower(): m[2].strip("\"'") for m in map(_SETTING.match, texts) if m}
-    stated = next((match for match in map(_BASE.search, texts) if match), None)
-    base = None if stated is None else int(stated[stated.lastindex or 0].lower() in ("1", "one"))
     spec = {key: found[key] for key in SPEC_KEYS if key in found}
     if "format_version" not in found:
         with suppress(InputError, TypeError):
             Spec(**spec)
-            return Metadata(spec=spec, base=base)
-        return Metadata(base=base)
+            return Metadata(spec=spec, base=_base_in_words(texts))
+        return Metadata(base=_base_in_words(texts))
     _check_version(_value(found["format_version"]))
-    if base is None and "base" in found:
-        raise InputError(f"its header gives the base as {quoted(found['base'])}: write 0 or 1")
+    base = found.get("base", "1")
+    if base not in ("0", "1"):
+        raise InputError(f"its header gives the base as {quoted(base)}: write 0 or 1")
     made = {key: unquote(v) if key == "generator" else _value(v) for key, v in found.items()}
-    return Metadata(True, spec, _origin(made), base, found.get("unit") == "s")
+    return Metadata(True, spec, _origin(made), int(base), found.get("unit") == "s")
+
+
+def _base_in_words(texts: list[str]) -> int | None:
+    stated = next(filter(None, map(_BASE.search, texts)), None)
+    return None if stated is None else int(stated[stated.lastindex or 0].lower() in ("1", "one"))
 
 
 def _value(text: str) -> Any:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from angie.errors import InputError, quoted
@@ -53,13 +52,7 @@ class Column:
         return next(filter(None, units), None)
 
     def _seconds(self) -> float | None:
-        for unit in self._units():
-            unit = unit.lower()
-            for word, prefix in _SPELLED.items():
-                unit = unit.replace(word, prefix)
-            with suppress(InputError):
-                return float(parse_time(f"1 {unit}")) if unit.isalpha() else None
-        return None
+        return next(filter(None, map(_unit_seconds, self._units())), None)
 
     def _units(self) -> list[str]:
         """What may be the unit in `t (ms)`, `t_ms`, `t/ms` or `t in ms`."""
@@ -107,6 +100,16 @@ def _names(line: str) -> list[str]:
 
 
 def _is_units(row: list[str]) -> bool:
-    return any(cell and Column(unit=cell).is_time and len(cell) < 13 for cell in row) and not any(
-        _TIME_NAME.match(cell) and not cell.lower().startswith("second") for cell in row
-    )
+    """Whether a row is the likes of `(us),(mV)` or `second,Volt`, with no names."""
+    words = [cell.strip("()[] ") for cell in row]
+    return any(word.isalpha() and _unit_seconds(word) for word in words)
+
+
+def _unit_seconds(unit: str) -> float | None:
+    unit = unit.lower()
+    for word, prefix in _SPELLED.items():
+        unit = unit.replace(word, prefix)
+    try:
+        return float(parse_time(f"1 {unit}")) if unit.isalpha() else None
+    except InputError:
+        return None

@@ -145,17 +145,10 @@ def _choose(
     headings: list[Column], first: Floats, wanted: str | None
 ) -> tuple[int, int, list[str]]:
     """The columns of the times and of the values, and a note if others were passed over."""
-    filled = np.flatnonzero((~np.isnan(first)).mean(axis=0) > 0.5).tolist()
-    if len(filled) < 2:
-        raise InputError("most rows lack a time or a value: write both on each line")
-    named = [at for at in filled if headings[at].is_time]
-    lead = filled[0]
-    counts = (np.diff(first[:, lead]) == 1).all() and first[0, lead] in (0, 1)
-    if len(filled) > 2 and lead not in named and (named or (counts and headings[lead].is_index)):
-        filled = filled[1:] if counts or headings[lead].is_index else filled
-    if not any(heading.name for heading in headings):
-        _refuse_decimal_commas(first[:, filled], wanted)
-    time = named[0] if named else filled[0]
+    filled = _data_columns(headings, first)
+    if wanted is None and not any(heading.name for heading in headings):
+        _refuse_decimal_commas(first[:, filled])
+    time = next((at for at in filled if headings[at].is_time), filled[0])
     others = [at for at in filled if at != time]
     if wanted is not None:
         return time, _find(headings, wanted, time), []
@@ -167,9 +160,21 @@ def _choose(
     return time, value, [f"the values are from column {name}: choose another with --column"]
 
 
-def _refuse_decimal_commas(first: Floats, wanted: str | None) -> None:
+def _data_columns(headings: list[Column], first: Floats) -> list[int]:
+    """The columns that are mostly numbers, less an index in front of them."""
+    filled = np.flatnonzero((~np.isnan(first)).mean(axis=0) > 0.5).tolist()
+    if len(filled) < 2:
+        raise InputError("most rows lack a time or a value: write both on each line")
+    lead = first[:, filled[0]]
+    counts = lead[0] in (0, 1) and (np.diff(lead) == 1).all()
+    time_follows = any(headings[at].is_time for at in filled[1:])
+    indexed = headings[filled[0]].is_index and (counts or time_follows)
+    return filled[1:] if indexed and len(filled) > 2 else filled
+
+
+def _refuse_decimal_commas(first: Floats) -> None:
     whole = (first == np.rint(first)) | np.isnan(first)
-    if wanted is None and first.shape[1] == 4 and whole.all():
+    if first.shape[1] == 4 and whole.all():
         raise InputError(
             "its four columns of whole numbers may be two with decimal commas: "
             "save it with semicolons, or say which holds the values with --column"

@@ -83,14 +83,19 @@ def _inferred(times: Floats, highest: float | None) -> Band:
 def _on_grid(times: Floats, grid: float) -> Band:
     exact = (times - times[0]) / grid
     steps = np.rint(exact)
+    if not 1 <= steps[-1] < 2**52:
+        raise InputError(
+            f"the times span {format_time(float(times[-1] - times[0]))}, which does not go with "
+            f"a grid of {format_time(grid)}: check --grid and --time-unit"
+        )
     miss = float(np.abs(exact - steps).max())
-    if miss > 2 * _ROUNDED or steps[-1] == 0:
+    if miss > _ROUNDED:
         warning = (
             f"the times are up to {miss:.2g} steps off the grid of {format_time(grid)}, "
             "and are used as they are: check --grid and --time-unit"
         )
         return Band(0.5 / grid, None, times, (warning,))
-    stride = int(np.gcd.reduce(np.minimum(steps, 2.0**62).astype(np.int64)))
+    stride = int(np.gcd.reduce(steps.astype(np.int64)))
     top = 0.5 / (stride * grid)
     warning = (
         f"every gap is a multiple of {format_time(stride * grid)}, so a tone above "

@@ -1,11 +1,13 @@
 """`angie recover`."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from angie import InputError
 from angie.units import Quantity, format_frequency
 from angie_app import output
 from angie_app.options import Json, SpecOptions, grouped
@@ -64,6 +66,8 @@ def command(
         from angie.recovery.pictures import recovery_figure
 
         canvas.picture_format(plot)
+    if waveform is not None and waveform.resolve() == path.resolve():
+        raise InputError(f"the waveform would replace the samples in {path}: give another name")
     samples, grid = _read(path, given, time_unit, column)
     found = recover(
         samples.times,
@@ -80,7 +84,7 @@ def command(
     for note in samples.notes:
         output.note(note)
     for warning in found.warnings:
-        output.note(f"warning: {warning}")
+        print(f"warning: {warning}", file=sys.stderr)
     data = {
         "tones": [asdict(tone) for tone in found.tones],
         "offset": found.offset,

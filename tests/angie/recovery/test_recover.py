@@ -154,11 +154,12 @@ def test_regular_times_see_less_than_their_grid():
         (range(9), [np.nan] * 9, {}, "sample 1 has the value nan"),
         ([2] * 9, range(9), {}, "every sample has the time 2"),
         (range(9), range(9), {"grid": 0}, "more than zero"),
+        (range(9), range(9), {"grid": 100}, "does not go with"),
         (range(9), range(9), {"max_tones": 0}, "max tones"),
         (range(9), range(9), {"floor": 2}, "floor"),
         (np.sqrt(np.arange(50)), range(50), {"max_frequency": "1THz"}, "--max-frequency of"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_bad_input_is_refused(times, values, options, message):
     with pytest.raises(angie.InputError, match=message):
