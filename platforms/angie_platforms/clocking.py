@@ -16,7 +16,7 @@ from angie_platforms.families.family import Family, buffered
 from angie_platforms.pll import MHZ, Setting
 
 # Above this a serialiser is the better choice, since it lets the logic run slower.
-_EASY_CLOCK = 100 * MHZ
+EASY_CLOCK = 100 * MHZ
 # An iCE40's block RAM reads as zeros for some microseconds after configuration.
 _SETTLING = Fraction(15, 10**6)
 
@@ -125,7 +125,7 @@ def _counts(option: Clocking, grid: Fraction, fixed: int | None) -> set[int]:
 
 
 def _strained(option: Clocking) -> bool:
-    return option.pll is not None and option.lanes == 1 and option.frequency > _EASY_CLOCK
+    return option.pll is not None and option.lanes == 1 and option.frequency > EASY_CLOCK
 
 
 def _rank(option: Clocking) -> tuple[bool, bool, Fraction]:

@@ -14,7 +14,7 @@ from angie_gateware.design import Design
 from angie_gateware.onchip import fewest_clocks_per_step
 from angie_platforms import capacity, capture_top, sources
 from angie_platforms.boards import Board
-from angie_platforms.clocking import Clocking, choose
+from angie_platforms.clocking import EASY_CLOCK, Clocking, choose
 from angie_platforms.pins import Pin, assign
 from angie_platforms.pll import MHZ
 from angie_platforms.pulses import pulse_slots
@@ -93,6 +93,8 @@ def _driver(design: Design, board: Board, choices: Choices) -> Layout:
         return Layout(clocking, sources.bare_sources(board, driver))
     slots, notes = pulse_slots(design.spec, clocking, choices.pulse_width)
     platform = sources.new_platform(board.platform)
+    if board.family.fast_table and clocking.frequency > EASY_CLOCK:
+        platform.get_angie_table = board.family.fast_table
     pins = assign(board, platform, driver_roles(design), choices.pins)
     top = DriverTop(driver, Wiring(board, clocking, pins, slots))
     return Layout(clocking, sources.board_sources(board, platform, top), pins, slots, notes)

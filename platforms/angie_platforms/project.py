@@ -10,6 +10,7 @@ from amaranth.build.run import LocalBuildProducts
 from angie import Bank, CheckError, InputError, SetupError, Spec
 from angie.atomic import PathLike
 from angie.errors import quoted
+from angie.generation import make_request
 from angie.units import Quantity
 from angie_gateware.design import Design
 from angie_platforms import flow, folder, layout, sources
@@ -68,8 +69,7 @@ class Project:
             lanes, clocks_per_step, pins or {}, pulse_width, adc, baud, adc_channel
         )
         self.layout = layout.lay_out(design, self.board, choices)
-        spec = design if isinstance(design, Spec) else design.spec
-        self._sources = self.layout.files | {f"{TOP}.txt": self._description(spec)}
+        self._sources = self.layout.files | {f"{TOP}.txt": self._description(design, adc)}
         self._verilog: str | None = None
 
     @property
@@ -136,9 +136,15 @@ class Project:
             return
         raise SetupError(f"cannot program {self.board.name}: {reason}. {bitstream} is ready")
 
-    def _description(self, spec: Spec) -> str:
-        board = self.board
+    def _description(self, design: Design | Spec, adc: str | None) -> str:
+        board, spec = self.board, design if isinstance(design, Spec) else design.spec
         rows = [("board", f"{board.title} ({board.device})"), ("spec", repr(spec))]
+        if adc is not None:
+            rows.append(("design", f"capture with the {adc}"))
+        elif isinstance(design, Design) and design.bank is None:
+            # A receiver rebuilds the instants from these.
+            drawn = make_request(spec, 1, "angie-int", design.variance, design.seed or 0)
+            rows.append(("design", f"on-chip, variance {drawn.variance!r}, seed {drawn.seed}"))
         rows += self.layout.rows()
         if board.platform is not None:
             tools = board.vendor_tool or "Yosys and nextpnr"

@@ -4,6 +4,7 @@ from amaranth import ClockDomain, ClockSignal, Const, Instance, Module, ResetSig
 from amaranth.build import Platform
 from amaranth.lib import cdc, io
 
+from angie_platforms.ecp5_table import registered_table
 from angie_platforms.families.family import Family, FastClock, buffered, shapes
 from angie_platforms.pll import Pll, Setting
 
@@ -100,6 +101,7 @@ ECP5 = Family(
     pin={"IO_TYPE": "LVCMOS33"},
     pull_up={"PULLMODE": "UP"},
     fast_edge={"SLEWRATE": "FAST"},
+    fast_table=registered_table,
     fast_clock=FastClock(
         Pll(
             divides=range(1, 129),

@@ -7,6 +7,7 @@ from amaranth import Module, Value
 from amaranth.build import Platform
 from amaranth.lib import io
 
+from angie_gateware.rom import Table
 from angie_platforms.pll import Pll, Setting
 
 
@@ -40,6 +41,8 @@ class Family:
     pull_up: Mapping[str, str | int]
     fast_edge: Mapping[str, str] = field(default_factory=dict)
     fast_clock: FastClock | None = None
+    # A ROM for clocks that the one which Yosys infers cannot reach, if it takes the table.
+    fast_table: Callable[[Table], Module | None] | None = None
     synthesis: str | None = None  # Yosys's command, where the board's own flow does not run it
 
 

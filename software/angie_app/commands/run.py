@@ -56,7 +56,8 @@ def command(
         if options.on_chip:
             _refuse_bank_options(patterns, balance)
             design = options.for_chip(spec, patterns.variance, patterns.seed)
-            bank = design.patterns(max(1, _SAMPLE_SIZE // spec.samples))
+            frames = max(1, _SAMPLE_SIZE // spec.samples)
+            bank = angie.generate(spec, frames, "angie-int", design.variance, design.seed)
         else:
             bank = _draw(spec, patterns, balance, board, clocking.lanes)
         data, rows = _check(bank, options.on_chip)
