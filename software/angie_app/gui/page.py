@@ -1,0 +1,94 @@
+"""The page. Each browser tab gets its own, with its own state."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from nicegui import app, ui
+
+from angie_app.gui import work
+from angie_app.gui.charts import MAIN
+from angie_app.gui.sidebar import Sidebar
+from angie_app.gui.views.base import View
+from angie_app.gui.views.check import CheckView
+from angie_app.gui.views.compare import CompareView
+from angie_app.gui.views.design import DesignView
+from angie_app.gui.views.signal import SignalView
+from angie_app.gui.views.take import TakeView
+from angie_app.gui.widgets import box, heading
+
+STATIC = Path(__file__).with_name("static")
+
+_ICONS = {
+    "Design": "tune",
+    "Compare": "stacked_line_chart",
+    "Check": "rule",
+    "Try a signal": "graphic_eq",
+    "Take it away": "download",
+}
+
+
+def register() -> None:
+    """Add the page to NiceGUI's app."""
+    app.colors(primary=MAIN, negative="#B3400A")
+    ui.add_head_html(f"<style>{(STATIC / 'workbench.css').read_text('utf-8')}</style>", shared=True)
+    ui.add_head_html(
+        f"<script>{(STATIC / 'workbench.js').read_text('utf-8')}</script>", shared=True
+    )
+    app.on_startup(work.warm_up)
+    ui.page("/", response_timeout=60)(_page)
+
+
+async def _page() -> None:
+    with box("masthead", "header"):
+        with box("brand"):
+            heading("angie", "h1")
+            ui.label("workbench")
+        with ui.tabs().props("inline-label no-caps align=left outside-arrows") as tabs:
+            for title, icon in _ICONS.items():
+                ui.tab(title, icon=icon)
+        with box("warming").props("role=status") as warming:
+            ui.spinner(color="white", size="16px")
+            ui.label("Compiling kernels: slow at first")
+        warming.visible = not work.warm_up().done()
+    with box("bench"):
+        with box("sidebar", "aside").props('aria-label="Spec and patterns"'):
+            sidebar = Sidebar()
+        with box("stage", "main") as stage:
+            views = _views(tabs, sidebar, stage)
+    ui.skip_link("Skip to the results", target=stage)
+
+    # Work starts only for a real tab. Its inputs outlast a reload.
+    client = ui.context.client
+    await client.connected()
+    if client.is_deleted:
+        return
+    kept = app.storage.tab
+    sidebar.fill(kept.get("inputs", {}))
+
+    def refresh() -> None:
+        kept["inputs"] = sidebar.values
+        views[str(tabs.value)].refresh()
+
+    sidebar.listeners.append(refresh)
+    tabs.on_value_change(refresh)
+    refresh()
+    await asyncio.wait([work.warm_up()])
+    if not client.is_deleted:
+        warming.visible = False
+
+
+def _views(tabs: ui.tabs, sidebar: Sidebar, stage: ui.element) -> dict[str, View]:
+    def show_design() -> None:
+        tabs.value = "Design"
+        ui.run_javascript(f"getHtmlElement({stage.id}).focus()")  # the button that had it is gone
+
+    compare = partial(CompareView, on_apply=show_design)
+    kinds: list[Callable[[Sidebar], View]] = [DesignView, compare, CheckView, SignalView, TakeView]
+    views = {}
+    with ui.tab_panels(tabs, value="Design", animated=False):
+        for title, kind in zip(_ICONS, kinds, strict=True):
+            with ui.tab_panel(title):
+                views[title] = kind(sidebar)
+    return views

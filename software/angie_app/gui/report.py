@@ -1,0 +1,171 @@
+"""A bank's metrics and pictures, for generated patterns and for uploaded ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from nicegui import ui
+
+import angie
+from angie import Bank, Metrics, Spec
+from angie.metrics import METRICS, format_value
+from angie.plots import data
+from angie_app.gui import charts
+from angie_app.gui.charts import GUIDE, MAIN, SECOND, ZOOM_HINT, Chart, axis, line
+from angie_app.gui.widgets import Mood, box, card, remark, symbol
+from angie_app.output import counted
+
+_TILES = {
+    "gamma": "Incorrect",
+    "bad_seams": "Bad seams",
+    "e_p": "Unevenness",
+    "unique": "Distinct",
+    "peak_sidelobe": "Peak sidelobe",
+}
+_BINS = 1000
+_MOST_GRID_LINES = 250
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All that is shown of a bank."""
+
+    spec: Spec
+    metrics: Metrics
+    patterns: data.Patterns
+    density: data.Density
+    gaps: data.Gaps
+    spectrum: data.Spectrum | None
+
+    @property
+    def verdict(self) -> tuple[Mood, str]:
+        """Whether the bank keeps its limits, as a phrase."""
+        count, wrong, seams = self.metrics.patterns, self.metrics.incorrect, self.metrics.bad_seams
+        if wrong:
+            return "error", f"{wrong:,} of {counted(count, 'pattern')} break a limit"
+        if seams:
+            return "warning", (
+                f"every pattern is correct, but {counted(seams, 'seam')} of {count:,} would break "
+                "a gap limit in a loop: trigger each frame, or generate with angie-loop"
+            )
+        return "good", "every pattern is correct, and so is every seam"
+
+
+def examine(bank: Bank) -> Findings:
+    """Have the library measure a bank. This blocks."""
+    return Findings(
+        bank.spec,
+        angie.evaluate(bank),
+        data.patterns(bank, count=12, periods=12),
+        data.density(bank, bins=_BINS),
+        data.gaps(bank),
+        data.spectrum(bank, bins=_BINS),
+    )
+
+
+class Report:
+    """The main metrics, four charts, and then every metric."""
+
+    def __init__(self) -> None:
+        self._values: list[tuple[str, ui.label]] = []
+        with box("tiles"):
+            for key, title in _TILES.items():
+                self._tile(key, title)
+        with box("charts"):
+            self._patterns = Chart(
+                "Patterns on the grid", "The first patterns; a mark is a sample."
+            )
+            self._density = Chart(
+                "Density", "How often each step is sampled; 1 throughout is best."
+            )
+            self._gaps = Chart("Gaps", "The time from one sample to the next, against the limits.")
+            self._spectrum = Chart(
+                "Spectrum of the mask", "The aliases that a tone leaves around it; lower is better."
+            )
+        remark(ZOOM_HINT)
+        with card("All metrics"), box("metrics"):
+            for key, meaning in METRICS.items():
+                with box("metric").props(f"data-metric={key}"):
+                    symbol(meaning.symbol)
+                    self._values.append((key, ui.label().classes("value")))
+                    remark(meaning.explanation)
+
+    def show(self, found: Findings) -> None:
+        """Replace what is shown."""
+        for key, label in self._values:
+            label.text = format_value(getattr(found.metrics, key))
+        step = float(found.spec.grid)
+        _draw_patterns(self._patterns, found.patterns, step)
+        _draw_density(self._density, found.density, float(found.spec.actual_duration))
+        _draw_gaps(self._gaps, found.gaps, step)
+        _draw_spectrum(self._spectrum, found.spectrum)
+
+    def _tile(self, key: str, title: str) -> None:
+        meaning = METRICS[key]
+        with box("card tile"):
+            with box("name"):
+                ui.label(title)
+                if meaning.symbol != title.lower():
+                    symbol(meaning.symbol)
+            with box("figures"):
+                self._values.append((key, ui.label().classes("value")))
+                if key == "e_p":  # which means little without its floor
+                    remark("floor")
+                    self._values.append(("noise_floor", remark()))
+            remark(meaning.explanation)
+
+
+def _draw_patterns(chart: Chart, marks: data.Patterns, step: float) -> None:
+    unit, rows = charts.time_unit(marks.end), int(marks.numbers.max(initial=1))
+    steps = round(marks.end / step)
+    drawn = np.arange(1, steps + 1 if steps <= _MOST_GRID_LINES else 0) * step / unit.size
+    up = axis("pattern", 0, rows + 1, inverse=True, minInterval=1, splitLine={"show": False})
+    up["axisLabel"] |= {"showMinLabel": False, "showMaxLabel": False}
+    chart.draw(
+        axis(f"time in the frame ({unit.name})", 0, marks.end / unit.size),
+        up,
+        charts.strokes("", drawn, 0, rows + 1, "#e9edf1", 0.8),
+        charts.dots("pattern", marks.times / unit.size, marks.numbers, MAIN, "rect", [2.5, 8]),
+    )
+
+
+def _draw_density(chart: Chart, density: data.Density, duration: float) -> None:
+    unit = charts.time_unit(duration)
+    name = "use of a step" if density.steps == 1 else f"mean of {density.steps:,} steps"
+    end = duration / unit.size
+    chart.draw(
+        axis(f"time in the frame ({unit.name})", 0, end),
+        axis(name, 0, 2 if density.mean.max() < 2 else None),
+        line(name, density.times / unit.size, density.mean, MAIN, 0.9) | {"step": "middle"},
+        line("", [0, end], 1, GUIDE, 1, "--"),
+    )
+
+
+def _draw_gaps(chart: Chart, gaps: data.Gaps, step: float) -> None:
+    limits = [gaps.shortest - step / 2]  # beside the bar of the last gap allowed, not through it
+    if gaps.longest and gaps.longest < 3 * gaps.edges[-1]:  # a far limit would squeeze the rest
+        limits.append(gaps.longest + step / 2)
+    unit = charts.time_unit(gaps.edges[-1])
+    inner, seams = (np.append(100 * n / max(n.sum(), 1), 0) for n in (gaps.inner, gaps.seams))
+    edges, top = gaps.edges / unit.size, max(inner.max(), seams.max())
+    chart.draw(
+        axis(f"gap ({unit.name})", 0),
+        axis("share (%)", 0),
+        line("inside patterns", edges, inner, MAIN)
+        | {"step": "end", "areaStyle": {"opacity": 0.3}},
+        line("seams", edges, seams, SECOND) | {"step": "end"},
+        charts.strokes("limits", np.array(limits) / unit.size, 0, top, GUIDE, 1.6, ":"),
+    )
+
+
+def _draw_spectrum(chart: Chart, spectrum: data.Spectrum | None) -> None:
+    if spectrum is None:
+        chart.blank("No spectrum: the grid is too large, or a single point.")
+        return
+    unit = charts.frequency_unit(spectrum.frequencies[-1])
+    x = spectrum.frequencies / unit.size
+    chart.draw(
+        axis(f"distance from the tone ({unit.name})", 0, float(f"{x[-1]:.3g}")),
+        axis("alias over tone", 0),
+        line("pattern 1", x, spectrum.first, MAIN, 0.7),
+        line(f"RMS of {counted(spectrum.patterns, 'pattern')}", x, spectrum.rms, SECOND, 2),
+    )

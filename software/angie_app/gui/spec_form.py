@@ -1,0 +1,88 @@
+"""the spec's fields, with what the grid makes of each."""
+
+from collections.abc import Callable
+from functools import partial
+
+from angie import InputError, Spec, SpecError
+from angie.converters import CONVERTERS
+from angie.presets import PRESETS
+from angie.units import format_frequency, format_time, parse_frequency, parse_time
+from angie_app.gui.fields import Field, choice
+from angie_app.output import counted
+
+_CUSTOM = "Your own spec"
+_PRESETS = {f"Paper: {name.replace('-', ' ').title()}": spec for name, spec in PRESETS.items()} | {
+    f"ADC: {converter.title}": converter.preset for converter in CONVERTERS.values()
+}
+_FIELDS = {
+    "duration": ("Duration", "the length of a frame, such as 1ms"),
+    "grid": ("Grid", "the length of a step, such as 1us"),
+    "rate": ("Mean rate", "the mean rate, such as 100kHz"),
+    "min_gap": ("Min gap", "the shortest time between samples"),
+    "max_gap": ("Max gap", "the longest time between samples"),
+}
+_OPTIONAL = "min_gap", "max_gap"
+
+
+class SpecForm:
+    """A preset and five fields. `read` gives their spec."""
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        first, spec = next(iter(_PRESETS.items()))
+        names = {name: name for name in [*_PRESETS, _CUSTOM]}
+        self._preset = choice("Start from", names, first, self._fill)
+        self.fields = {
+            key: Field(label, spec.as_dict().get(key, ""), on_change, hint=hint)
+            for key, (label, hint) in _FIELDS.items()
+        }
+        for key in _OPTIONAL:
+            self.fields[key].props("placeholder=none")
+        self._spec: Spec | None = spec
+
+    def read(self) -> Spec | None:
+        """the spec, or None with the errors beside their fields."""
+        # Each is read alone first, so that every unreadable one is marked and not just the first.
+        values = {key: field.read(partial(_readable, key)) for key, field in self.fields.items()}
+        self._spec = None
+        if not any(field.wrong for field in self.fields.values()):
+            try:
+                self._spec = Spec(**{key: text for key, text in values.items() if text})
+            except SpecError as error:
+                self.fields[error.field or "duration"].refuse(error)
+        if self._spec is not None:
+            for key, hint in _realised(self._spec).items():
+                self.fields[key].tell(hint)
+        self._preset.value = next(
+            (name for name, spec in _PRESETS.items() if spec == self._spec), _CUSTOM
+        )
+        return self._spec
+
+    def _fill(self) -> None:
+        spec = _PRESETS.get(self._preset.value)
+        if spec is not None and spec != self._spec:
+            for key, field in self.fields.items():
+                field.value = spec.as_dict().get(key, "")
+
+
+def _readable(key: str, text: str) -> str:
+    if not text and key not in _OPTIONAL:
+        raise InputError(f"give {_FIELDS[key][1]}")
+    if text and (key, text) != ("max_gap", "inf"):
+        (parse_frequency if key == "rate" else parse_time)(text, key.replace("_", " "))
+    return text
+
+
+def _realised(spec: Spec) -> dict[str, str]:
+    def steps(count: int, asked: object) -> str:
+        rounded = "" if asked in (None, count * spec.grid) else "rounded to "
+        return f"{rounded}{format_time(count * spec.grid, 9)}, {counted(count, 'step')}"
+
+    rate = f"{'' if spec.rate == spec.actual_rate else 'rounded to '}"
+    rate += format_frequency(spec.actual_rate, 9)
+    return {
+        "duration": f"{steps(spec.grid_points, spec.duration)} a frame",
+        "grid": f"{format_time(spec.grid)}, sees up to {format_frequency(1 / (2 * spec.grid))}",
+        "rate": f"{rate}, {counted(spec.samples, 'sample')} a frame",
+        "min_gap": steps(spec.min_steps, spec.min_gap),
+        "max_gap": "no limit" if spec.max_steps is None else steps(spec.max_steps, spec.max_gap),
+    }

@@ -1,0 +1,90 @@
+"""What the views share."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from nicegui import background_tasks, ui
+
+from angie import AngieError
+from angie_app.gui import work
+from angie_app.gui.sidebar import Sidebar
+from angie_app.gui.widgets import Status, box, sentence
+
+T = TypeVar("T")
+
+_PAUSE_SECONDS = 0.04  # changes that come closer than this are one change
+_QUICK_SECONDS = 0.4  # work that takes longer says that it is under way
+
+
+class View(ABC):
+    """A tab of the page. Only the one in sight is refreshed."""
+
+    @abstractmethod
+    def refresh(self) -> None:
+        """Catch up with the inputs."""
+
+
+class LiveView(View, Generic[T]):
+    """A view that follows its inputs: one job at a time, and only the latest one is shown."""
+
+    doing: str  # what the status says while the work lasts
+
+    def __init__(self, sidebar: Sidebar) -> None:
+        self.sidebar = sidebar
+        self._client = ui.context.client
+        self._running = self._stale = False
+        self.status = Status()
+        self.status.say("busy", self.doing)
+        self.results = box("results")
+        self.results.visible = False
+
+    @abstractmethod
+    def job(self) -> Callable[[], T] | None:
+        """Read the inputs, and return the work for a thread, if any. May raise InputError."""
+
+    @abstractmethod
+    def show(self, result: T) -> None:
+        """Show what the work gave, and set the status."""
+
+    def fail(self, error: AngieError) -> None:
+        """Show why there is no result. An earlier one stays, dimmed and out of reach."""
+        self.status.say("error", sentence(error))
+
+    def refresh(self) -> None:
+        self._stale = True
+        self.results.props["data-state"] = "busy"
+        if not self._running:
+            self._running = True
+            background_tasks.create(self._follow(), context=self._client)
+
+    async def _follow(self) -> None:
+        try:
+            while self._stale and not self._client.is_deleted:
+                await asyncio.sleep(_PAUSE_SECONDS)
+                self._stale = False
+                await self._update()
+        finally:
+            self._running = False
+
+    async def _update(self) -> None:
+        try:
+            job = self.job()
+            result = None if job is None else await self._wait(job)
+        except AngieError as error:
+            if not self._stale:
+                self.results.props.update({"data-state": "failed", "inert": True})
+                self.fail(error)
+            return
+        if result is not None and not self._stale:
+            self.results.props["data-state"] = "ready"
+            self.results.props(remove="inert").visible = True
+            self.show(result)
+
+    async def _wait(self, job: Callable[[], T]) -> T:
+        running = work.in_thread(job)
+        await asyncio.wait([running], timeout=_QUICK_SECONDS)
+        if not running.done():
+            self.status.say("busy", self.doing)
+        return await running

@@ -1,0 +1,162 @@
+"""Check: an uploaded file against a spec."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+from nicegui.events import UploadEventArguments
+
+from angie import AngieError, InputError, Spec, files
+from angie.files.formats import FORMATS, LABELS, LAYOUTS
+from angie.files.sizes import amount
+from angie.metrics import Fault, list_faults
+from angie_app.gui import bounds
+from angie_app.gui.fields import Field, choice
+from angie_app.gui.recipe import command_line, flags
+from angie_app.gui.report import Findings, Report, examine
+from angie_app.gui.sidebar import Sidebar
+from angie_app.gui.views.base import LiveView
+from angie_app.gui.widgets import Commands, Table, box, card, placeholder, remark
+
+_LIMIT = amount(bounds.UPLOAD_BYTES)
+_READABLE = [name for name, row in FORMATS.items() if row.readable]
+_SUFFIXES = " ".join(dict.fromkeys(FORMATS[name].suffix for name in _READABLE))
+_DROP_ZONE = f"""
+    <div class="drop-zone">
+      <q-icon name="upload_file" />
+      <div>
+        <b>Drop a pattern file here</b>
+        <div class="remark">{_SUFFIXES}, up to {_LIMIT}</div>
+      </div>
+      <q-btn unelevated no-caps no-wrap color="primary" label="Choose a file"
+        :loading="props.isUploading" @click="props.pickFiles" />
+      <div hidden><q-uploader-add-trigger /></div>
+    </div>
+"""
+# A file's own gap limits would outlast a spec that has none.
+_NO_LIMITS = {"min_gap": "0", "max_gap": "inf"}
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Checked:
+    name: str
+    own_spec: bool
+    findings: Findings
+    faults: list[Fault]
+    command: str
+
+
+class CheckView(LiveView[Checked]):
+    doing = "Reading and measuring the file…"
+
+    def __init__(self, sidebar: Sidebar) -> None:
+        self._upload: Upload | None = None
+        self._too_large = False
+        with card("Check patterns from elsewhere", "See which patterns break which limit."):
+            self._uploader = ui.upload(
+                auto_upload=True,
+                max_file_size=bounds.UPLOAD_BYTES,
+                on_upload=self._received,
+                on_rejected=self._rejected,
+            ).props("flat")
+            self._uploader.add_slot("header", _DROP_ZONE)
+            self._build_options()
+        super().__init__(sidebar)
+        self._empty = placeholder(
+            "rule", "The patterns at fault will appear here, with the file's metrics and charts."
+        )
+        with self.results:
+            with card("Patterns at fault") as self._fault_card:
+                self._fault_remark = remark()
+                self._faults = Table("Pattern", "What it breaks, in steps", page=8)
+                self._faults.element.classes("faults").props(":rows-per-page-options=[8,50,0]")
+            self._report = Report()
+            self._commands = Commands()
+
+    def _build_options(self) -> None:
+        def flag(label: str, options: Any) -> ui.select:
+            names = {"": "as the file says"} | {each: str(each) for each in options}
+            return choice(label, names, "", self.refresh)
+
+        self._own_spec = ui.switch("Use the file's own spec, if it has one", value=True)
+        self._own_spec.props("dense").on_value_change(self.refresh)
+        self._details = ui.expansion("How to read the file").props("dense switch-toggle-side")
+        with self._details, box("controls"):
+            self._reading: dict[str, Any] = {
+                "base": flag("Counts from (--base)", (0, 1)),
+                "layout": flag("Patterns in (--layout)", LAYOUTS),
+                "labels": flag("Numbering (--labels)", LABELS),
+                "format": flag("Type (--input-format)", _READABLE),
+                "variable": Field("Array (--variable)", "", self.refresh),
+            }
+
+    async def _received(self, event: UploadEventArguments) -> None:
+        self._too_large = event.file.size() > bounds.UPLOAD_BYTES
+        self._upload = None if self._too_large else Upload(event.file.name, await event.file.read())
+        self._uploader.reset()  # or it would not take the same file again
+        self.refresh()
+
+    def _rejected(self) -> None:
+        self._upload, self._too_large = None, True
+        self.refresh()
+
+    def job(self) -> Callable[[], Checked] | None:
+        if self._too_large:
+            raise InputError(f"The page takes one file of up to {_LIMIT}. angie check takes more.")
+        if self._upload is None:
+            self.status.say(
+                "info", "No file yet. If it holds no spec, it is checked against the page's."
+            )
+            return None
+        reading = {key: each.value for key, each in self._reading.items() if each.value != ""}
+        return partial(_check, self._upload, self.sidebar.spec, self._own_spec.value, reading)
+
+    def fail(self, error: AngieError) -> None:
+        self.status.say("error", str(error))  # as it is, since it starts with the file's name
+        self.results.visible, self._empty.visible = False, True
+        if " --" in str(error):  # it names the flag that settles it
+            self._details.open()
+
+    def show(self, result: Checked) -> None:
+        found, self._empty.visible = result.findings, False
+        mood, verdict = found.verdict
+        spec = ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in found.spec.as_dict().items())
+        whose = "its own" if result.own_spec else "the page's"
+        self.status.say(mood, f"{result.name}: {verdict}.\nChecked against {whose} spec: {spec}.")
+        self._fault_card.visible = bool(result.faults)
+        unnamed = found.metrics.incorrect > len(result.faults)
+        self._fault_remark.text = "Patterns and points count from 1." + unnamed * (
+            f" These are the first {len(result.faults):,}; angie check --faults N names more."
+        )
+        self._faults.show((f"{each.pattern:,}", "; ".join(each.reasons)) for each in result.faults)
+        self._report.show(found)
+        self._commands.show([result.command])
+
+
+def _check(upload: Upload, spec: Spec | None, prefer_own: bool, reading: dict[str, Any]) -> Checked:
+    bank, given = None, {}
+    if prefer_own:
+        with suppress(InputError):  # any fault but a missing spec is met again below
+            bank = files.load_bytes(upload.data, upload.name, **reading)
+    if bank is None:
+        if spec is None:
+            raise InputError("Correct what is marked in the spec.")
+        given = spec.as_dict() if prefer_own else spec.as_dict() | _lacking(spec)
+        bank = files.load_bytes(upload.data, upload.name, given, **reading)
+    options = {("input_format" if key == "format" else key): each for key, each in reading.items()}
+    path = f"./{upload.name}" if upload.name.startswith("-") else upload.name
+    command = command_line("check", path, *flags(given | options))
+    return Checked(upload.name, not given, examine(bank), list_faults(bank, bounds.FAULTS), command)
+
+
+def _lacking(spec: Spec) -> dict[str, str]:
+    return {key: value for key, value in _NO_LIMITS.items() if getattr(spec, key) is None}

@@ -1,0 +1,32 @@
+"""Design: the bank that the sidebar asks for."""
+
+from collections.abc import Callable
+
+from angie_app.gui.recipe import BANK_FILE, Recipe, command_line
+from angie_app.gui.report import Findings, Report, examine
+from angie_app.gui.sidebar import Sidebar
+from angie_app.gui.views.base import LiveView
+from angie_app.gui.widgets import Commands
+from angie_app.output import counted
+
+
+class DesignView(LiveView[tuple[Recipe, Findings]]):
+    doing = "Drawing and measuring the patterns…"
+
+    def __init__(self, sidebar: Sidebar) -> None:
+        super().__init__(sidebar)
+        with self.results:
+            self._report = Report()
+            self._commands = Commands()
+
+    def job(self) -> Callable[[], tuple[Recipe, Findings]]:
+        recipe = self.sidebar.need_recipe()
+        return lambda: (recipe, examine(self.sidebar.shelf.bank(recipe)))
+
+    def show(self, result: tuple[Recipe, Findings]) -> None:
+        recipe, found = result
+        mood, verdict = found.verdict
+        made = f"{counted(recipe.count, 'pattern')} of {counted(recipe.spec.samples, 'sample')}"
+        self.status.say(mood, f"{made} from {recipe.generator}: {verdict}.")
+        self._report.show(found)
+        self._commands.show([recipe.command, command_line("check", BANK_FILE)])

@@ -1,0 +1,127 @@
+"""Small parts of the page. All text goes in as text, never as HTML."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Literal
+
+from nicegui import ui
+from nicegui.elements.mixins.text_element import TextElement
+
+Mood = Literal["good", "warning", "error", "busy", "info"]
+
+_ICONS = {"good": "check_circle", "warning": "warning", "error": "error", "info": "info"}
+
+
+def box(classes: str, tag: str = "div") -> ui.element:
+    """A container with these CSS classes."""
+    return ui.element(tag).classes(classes)
+
+
+def heading(text: str, tag: str = "h2") -> TextElement:
+    """A heading."""
+    return TextElement(tag=tag, text=text)
+
+
+def remark(text: str = "") -> ui.label:
+    """A line of explanation."""
+    return ui.label(text).classes("remark")
+
+
+def card(title: str, explanation: str = "") -> ui.element:
+    """A titled section. Use it in a `with` block to fill it."""
+    with box("card", "section") as section:
+        section.props["aria-label"] = title
+        heading(title)
+        if explanation:
+            remark(explanation)
+    return section
+
+
+def placeholder(icon: str, text: str) -> ui.element:
+    """What stands where results will be."""
+    with box("placeholder") as element:
+        ui.icon(icon)
+        ui.label(text)
+    return element
+
+
+def symbol(text: str) -> None:
+    """A metric's symbol, such as e_p*, with its subscript lowered."""
+    with box("symbol", "span"):
+        for at, part in enumerate(re.split(r"_([a-z]+)", text)):
+            TextElement(tag="sub" if at % 2 else "span", text=part)
+
+
+def button(
+    label: str, icon: str | None, on_click: Callable[[], Any], *, plain: bool = False
+) -> ui.button:
+    """A filled button, or an outlined one if it is `plain`."""
+    made = ui.button(label, icon=icon, on_click=on_click)
+    return made.props(f"no-caps no-wrap {'outline' if plain else 'unelevated'}")
+
+
+def icon_button(icon: str, label: str, on_click: Callable[[], Any] | None) -> ui.button:
+    """A button with only a picture, and `label` for screen readers and as its tip."""
+    made = ui.button(icon=icon, on_click=on_click).props("flat round dense size=sm")
+    made.props.update({"aria-label": label, "title": label})
+    return made
+
+
+def sentence(text: object) -> str:
+    """A message of the library's, which starts in lower case and has no full stop."""
+    words = str(text)
+    return words[:1].upper() + words[1:] + "." * (not words.endswith((".", "…")))
+
+
+class Status:
+    """A line that says how things stand. Its icon tells the mood without the colour."""
+
+    def __init__(self) -> None:
+        with box("status").props("role=status") as self.element:
+            self._icon, self._spinner = ui.icon("info"), ui.spinner(size="20px")
+            self._text = ui.label()
+
+    def say(self, mood: Mood, text: str) -> None:
+        """Replace the line."""
+        self.element.props["data-mood"] = mood
+        self._icon.name = _ICONS.get(mood, "info")
+        self._icon.visible, self._spinner.visible = mood != "busy", mood == "busy"
+        self._text.text = text
+
+
+class Commands:
+    """Command lines, with a button that copies them."""
+
+    def __init__(self, explanation: str = "") -> None:
+        with card("The same from the command line", explanation) as self.card, box("commands"):
+            self._lines = box("lines", "code")
+            copy = icon_button("content_copy", "Copy the commands", None)
+        # A browser lets a page write to the clipboard only within the click itself.
+        copy.on("click", js_handler=f"() => angie.copy('{self._lines.html_id}')")
+
+    def show(self, lines: Iterable[str]) -> None:
+        """Replace the lines."""
+        with self._lines.clear():
+            for line in lines:
+                with ui.element("div"):
+                    for flag in re.split(r"(?<= )(?=-)", line):  # lines break between these
+                        TextElement(tag="span", text=flag)
+
+
+class Table:
+    """Rows of text under headings."""
+
+    def __init__(self, *headings: str, page: int = 0) -> None:
+        columns = [
+            {"name": str(at), "field": str(at), "label": label, "align": "left"}
+            for at, label in enumerate(headings)
+        ]
+        self.element = ui.table(columns=columns, rows=[], row_key="key", pagination=page or None)
+        self.element.props("flat dense wrap-cells hide-no-data")
+
+    def show(self, rows: Iterable[Sequence[str]]) -> None:
+        """Replace the rows."""
+        self.element.rows = [
+            {"key": key} | {str(at): cell for at, cell in enumerate(row)}
+            for key, row in enumerate(rows)
+        ]

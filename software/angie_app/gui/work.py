@@ -1,0 +1,107 @@
+"""Work in threads, so that the event loop, which every tab shares, stays free."""
+
+import asyncio
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from typing import Any, ParamSpec, TypeVar
+from weakref import WeakSet
+
+from nicegui import ui
+
+import angie
+from angie import AngieError
+from angie.generators import GENERATORS
+from angie.presets import PRESETS
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_threads: WeakSet[threading.Thread] = WeakSet()
+_cancels: WeakSet[threading.Event] = WeakSet()
+
+
+def in_thread(job: Callable[[], T]) -> "asyncio.Future[T]":
+    """The job's result. Whatever it raises arrives as an AngieError, fit to be shown.
+
+    If the tab is gone by then, the future is cancelled instead.
+    """
+    client = ui.context.client
+    return _start(job, lambda: client.is_deleted)
+
+
+def from_thread(function: Callable[P, None]) -> Callable[P, None]:
+    """`function`, for a thread to call: it then runs in the event loop, if that is still there."""
+    loop = asyncio.get_running_loop()
+
+    def hand_over(*arguments: P.args, **keywords: P.kwargs) -> None:
+        with suppress(RuntimeError):
+            loop.call_soon_threadsafe(partial(function, *arguments, **keywords))
+
+    return hand_over
+
+
+def new_cancel() -> threading.Event:
+    """An event that cancels a job, and that is set when the server stops."""
+    event = threading.Event()
+    _cancels.add(event)
+    return event
+
+
+def stop(seconds: float) -> bool:
+    """Cancel what can be cancelled. Returns whether every job has ended within the time."""
+    for event in _cancels:
+        event.set()
+    deadline = time.monotonic() + seconds
+    for thread in list(_threads):
+        thread.join(max(0, deadline - time.monotonic()))
+    return not any(thread.is_alive() for thread in _threads)
+
+
+@cache
+def warm_up() -> "asyncio.Future[None]":
+    """Compile the kernels, or load them from Numba's cache, in the order that users meet them."""
+    cancel = new_cancel()
+
+    def run() -> None:
+        # Points of 16 bits and of 32 have kernels of their own.
+        for spec in PRESETS["experiment-1"], angie.Spec("70ms", "1us", "1kHz"):
+            for name, kind in GENERATORS.items():
+                if not cancel.is_set():
+                    angie.evaluate(angie.generate(spec, 2, name, balance=kind.always_correct))
+
+    return _start(run, lambda: False)
+
+
+def _start(job: Callable[[], T], unwanted: Callable[[], bool]) -> "asyncio.Future[T]":
+    future: asyncio.Future[T] = asyncio.Future()
+
+    @from_thread
+    def settle(setter: Callable[[Any], None], outcome: object) -> None:
+        if future.done() or unwanted():
+            future.cancel()
+        else:
+            setter(outcome)
+
+    def run() -> None:
+        try:
+            settle(future.set_result, job())
+        except Exception as error:
+            settle(future.set_exception, _presentable(error))
+
+    thread = threading.Thread(target=run, daemon=True)
+    _threads.add(thread)
+    thread.start()
+    return future
+
+
+def _presentable(error: Exception) -> AngieError:
+    if isinstance(error, AngieError):
+        return error
+    if isinstance(error, MemoryError):
+        return AngieError("out of memory: ask for fewer patterns or a smaller grid")
+    logging.getLogger(__name__).error("a job of the workbench failed", exc_info=error)
+    return AngieError(f"this failed ({type(error).__name__}: {error}): the terminal has details")
