@@ -1,9 +1,9 @@
 """The clock that gives a grid exactly, and the logic that makes it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache, cached_property
 
 from amaranth import ClockDomain, ClockSignal, Module, ResetSignal, Signal
 from amaranth.build import Platform
@@ -12,7 +12,7 @@ from amaranth.lib import cdc
 from angie.errors import InputError, whole_number
 from angie.units import format_frequency, format_time
 from angie_platforms.boards import Board
-from angie_platforms.families.family import Family, buffered
+from angie_platforms.families.family import Family, FastClock, buffered
 from angie_platforms.pll import MHZ, Setting
 
 # Above this a serialiser is the better choice, since it lets the logic run slower.
@@ -30,7 +30,7 @@ class Clocking:
     lanes: int = 1
     pll: Setting | None = None
 
-    @property
+    @cached_property
     def slot(self) -> Fraction:
         """The shortest time for which a pin can hold a level."""
         return 1 / (self.frequency * self.lanes)
@@ -67,7 +67,7 @@ def choose(
     _check_lanes(board, lanes, clocks_per_step)
     options = [
         option
-        for option in _options(board, board.clock_hz)
+        for option in _options(board.fast_clock, board.clock_hz)
         if lanes in (None, option.lanes) and (option.lanes == 1 or clocks_per_step in (None, 1))
     ]
     exact = [
@@ -106,14 +106,17 @@ def add_domains(m: Module, platform: Platform, family: Family, clocking: Clockin
     ]
 
 
-def _options(board: Board, reference: Fraction) -> Iterator[Clocking]:
-    yield Clocking(reference)
-    fast = board.fast_clock
+@cache
+def _options(fast: FastClock | None, reference: Fraction) -> list[Clocking]:
+    """The board's clock, and the best setting for each clock that the PLL can make."""
+    best: dict[tuple[Fraction, int], Setting] = {}
     if fast is not None:
         for setting in fast.pll.settings(reference):
-            yield Clocking(setting.output, pll=setting)
+            best.setdefault((setting.output, 1), setting)
             if setting.output_divide in fast.serial_divides:
-                yield Clocking(2 * setting.output / fast.lanes, lanes=fast.lanes, pll=setting)
+                best.setdefault((2 * setting.output / fast.lanes, fast.lanes), setting)
+    made = (Clocking(clock, 1, lanes, setting) for (clock, lanes), setting in best.items())
+    return [Clocking(reference), *made]
 
 
 def _counts(option: Clocking, grid: Fraction, fixed: int | None) -> set[int]:

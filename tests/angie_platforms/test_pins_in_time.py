@@ -1,0 +1,112 @@
+"""Whole top levels under Icarus: board clock in, pulses out, measured in nanoseconds."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from amaranth.build import Attrs, PinsN, Resource
+from amaranth_boards.arty_a7 import ArtyA7_35Platform
+
+import angie
+from angie_gateware.design import Design
+from angie_platforms import Project
+from support.board_bench import check_against, pin_pulses, scaled
+
+NS = Fraction(1, 10**9)
+LOCK_NS = 45_000  # of the PLL model
+
+
+def bank_on(grid, count=20, **shape):
+    return angie.generate(scaled(grid, **shape), count, seed=1)
+
+
+def simulated(project, folder, microseconds, stimulus=""):
+    return pin_pulses(project, project.files()["angie_top.v"], folder, microseconds, stimulus)
+
+
+def test_the_synthesised_7_series_netlist_plays_the_bank(tmp_path):
+    bank = bank_on("20ns")
+    project = Project(bank, "arty-a7-35", pulse_width="30ns")
+    report = project.build(tmp_path / "out")
+    assert report.block_rams == 1 and 20 < report.luts < 300 and 20 < report.flip_flops < 300
+
+    netlist = (tmp_path / "out/angie_top_reports/angie_top_netlist.v").read_text()
+    assert "RAMB18E1" in netlist and "always" not in netlist
+    pulses = pin_pulses(project, netlist, tmp_path, 450)
+    check_against(bank, pulses, 30 * NS, frames=22)  # past the closing seam
+
+    other = angie.generate(bank.spec, 20, seed=2)
+    with pytest.raises(AssertionError):
+        check_against(other, pulses, 30 * NS, frames=22)
+
+
+@pytest.mark.parametrize(
+    ("board", "grid", "lanes", "width_steps"),
+    [
+        ("ice40-hx8k-evn", "500/201 ns", 2, 3),
+        ("ulx3s-85f", "1.6ns", 4, 1),
+        ("arty-a7-35", "1.25ns", 8, 4),
+        ("ice40-hx8k-evn", "40ns", 1, 3),
+        ("ulx3s-85f", "10ns", 1, 2),
+        ("cmod-a7-35", "25ns", 1, 1),
+    ],
+)
+def test_pulses_through_the_pll_and_the_serialiser(tmp_path, board, grid, lanes, width_steps):
+    bank = bank_on(grid, 3, grid_points=301, period=7)
+    step = bank.spec.grid
+    project = Project(bank, board, pulse_width=width_steps * step)
+    assert project.layout.clocking.lanes == lanes and project.layout.clocking.pll
+    pulses = simulated(project, tmp_path, 80 + int(5 * 301 * step * 10**6))
+    assert pulses["frame"][0, 0] > LOCK_NS + 15_000
+    check_against(bank, pulses, width_steps * step, frames=4)
+
+
+def test_gaps_shorter_than_a_clock_reach_the_pin(tmp_path):
+    bank = bank_on("1.25ns", 4, grid_points=99, period=3, min_steps=2)
+    pulses = simulated(Project(bank, "arty-a7-35"), tmp_path, 70)
+    check_against(bank, pulses, bank.spec.grid, frames=9)
+
+
+def test_an_inverted_pin_of_a_users_class_is_inverted_before_the_serialiser(tmp_path):
+    class Inverted(ArtyA7_35Platform):
+        resources = (
+            *ArtyA7_35Platform.resources,
+            Resource("angie_strobe", 0, PinsN("U12", dir="o"), Attrs(IOSTANDARD="LVCMOS25")),
+        )
+
+    project = Project(bank_on("1.25ns", 2, grid_points=100), Inverted, pulse_width="2.5ns")
+    assert project.pins["strobe"] == "U12" and "LVCMOS25" in project.files()["angie_top.xdc"]
+    highs = simulated(project, tmp_path, 70)["strobe"]
+    assert len(highs) > 20
+    np.testing.assert_allclose(highs[1:, 0] - highs[:-1, 1], 2.5, rtol=1e-3)
+
+
+def test_the_on_chip_generator_on_a_board_matches_its_twin(tmp_path):
+    design = Design(scaled("10ns"), seed=7)
+    project = Project(design, "ulx3s-85f")
+    pulses = simulated(project, tmp_path, 120)
+    check_against(angie.generate(design.spec, 3, "angie-int", seed=7), pulses, 10 * NS, frames=3)
+    assert len(pulses["fault"]) == 0
+    assert "variance 0.3, seed 7" in project.files()["angie_top.txt"]
+
+
+def test_the_trigger_pin_starts_frames_and_an_early_edge_raises_fault(tmp_path):
+    bank = bank_on("1us", 2, grid_points=50)
+    project = Project(Design(bank.spec, bank, triggered=True), "icebreaker")
+    edge = "trigger = 0; #1000 trigger = 1;"
+    pulses = simulated(project, tmp_path, 250, f"#50_000 {edge} #99_000 {edge} #10_000 {edge}")
+    starts = pulses["frame"][:, 0]
+    np.testing.assert_allclose(starts, [51_500, 151_500], atol=200)
+    due = starts[:, None] + (bank.points - 1) * 1000.0
+    np.testing.assert_allclose(pulses["strobe"][:, 0], due.ravel(), atol=0.01)
+    assert 162_000 < pulses["fault"][0, 0] < 163_000 and pulses["fault"][0, 1] == np.inf
+
+
+def test_the_enable_pin_stops_and_restarts(tmp_path):
+    bank = bank_on("1us", 2, grid_points=50)
+    project = Project(bank, "icebreaker", pins={"enable": "pmod_2:1"})
+    pulses = simulated(project, tmp_path, 250, "#60_000 enable = 0; #60_000 enable = 1;")
+    rises = pulses["strobe"][:, 0]
+    assert (rises < 60_000).any() and not ((rises > 61_000) & (rises < 120_000)).any()
+    later = {role: times[times[:, 0] > 120_000] for role, times in pulses.items()}
+    check_against(bank, later, Fraction(1, 12_000_000), frames=2)

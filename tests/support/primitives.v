@@ -1,0 +1,71 @@
+// Behaviour for the vendor primitives that Yosys's libraries leave empty: only what angie uses,
+// written from the families' user guides. These are not the vendors' models.
+`timescale 1ns / 1fs
+
+// Runs a tenth too fast until it locks, so that logic which does not wait gives wrong times.
+module any_pll #(parameter real RATIO = 1) (input reference, output reg clock, output reg locked);
+  real first, half;
+  initial begin
+    {clock, locked} = 0;
+    @(posedge reference) first = $realtime;
+    @(posedge reference) half = ($realtime - first) / RATIO / 2;
+    while ($realtime < 40_000) #(0.9 * half) clock = !clock;
+    clock = 0;
+    #(45_000 - $realtime) locked = 1;
+    forever begin clock = !clock; #(half); end
+  end
+endmodule
+
+module SB_PLL40_CORE (input REFERENCECLK, RESETB, BYPASS, output PLLOUTGLOBAL, LOCK);
+  parameter FEEDBACK_PATH = "", DIVR = 0, DIVF = 0, DIVQ = 0, FILTER_RANGE = 0;
+  any_pll #((DIVF + 1.0) / (DIVR + 1.0) / 2.0 ** DIVQ) pll (REFERENCECLK, PLLOUTGLOBAL, LOCK);
+endmodule
+
+module EHXPLLL (input CLKI, CLKFB, RST, STDBY, output CLKOP, CLKOS, LOCK);
+  parameter FEEDBK_PATH = "", CLKI_DIV = 1, CLKFB_DIV = 1, CLKOP_DIV = 1, CLKOS_DIV = 1;
+  parameter CLKOP_ENABLE = "", CLKOS_ENABLE = "", CLKOP_CPHASE = 0, CLKOS_CPHASE = 0;
+  any_pll #(1.0 * CLKFB_DIV * CLKOP_DIV / CLKI_DIV / CLKOS_DIV) pll (CLKI, CLKOS, LOCK);
+endmodule
+
+module MMCME2_BASE (input CLKIN1, CLKFBIN, RST, PWRDWN, output CLKFBOUT, CLKOUT1, CLKOUT2, LOCKED);
+  parameter real CLKIN1_PERIOD = 0, CLKFBOUT_MULT_F = 5;
+  parameter DIVCLK_DIVIDE = 1, CLKOUT1_DIVIDE = 1, CLKOUT2_DIVIDE = 1;
+  any_pll #(CLKFBOUT_MULT_F / DIVCLK_DIVIDE / CLKOUT1_DIVIDE) slow (CLKIN1, CLKOUT1, LOCKED);
+  any_pll #(CLKFBOUT_MULT_F / DIVCLK_DIVIDE / CLKOUT2_DIVIDE) fast (CLKIN1, CLKOUT2, );
+endmodule
+
+module STARTUPE2 (output reg EOS = 0);
+  initial #1000 EOS = 1;
+endmodule
+
+module ECLKSYNCB (input ECLKI, STOP, output ECLKO);
+  reg stopped = 1;
+  always @(negedge ECLKI) stopped <= STOP;
+  assign ECLKO = ECLKI & !stopped;
+endmodule
+
+module CLKDIVF (input CLKI, RST, ALIGNWD, output reg CDIVX = 0);
+  parameter DIV = "2.0";
+  always @(posedge CLKI, posedge RST) CDIVX <= RST ? 0 : !CDIVX;
+endmodule
+
+// Takes a word at each rise of `slow`, and sends a bit at each edge of `fast`, bit 0 first.
+module any_gearbox #(parameter N = 2) (input slow, fast, reset, input [N-1:0] word, output reg q = 0);
+  reg [N-1:0] shifting = 0;
+  always @(posedge slow) shifting <= #0.1 reset ? 0 : word;
+  always @(fast) {shifting, q} <= #0.01 {1'b0, shifting};
+endmodule
+
+module ODDRX2F (input SCLK, ECLK, RST, D0, D1, D2, D3, output Q);
+  any_gearbox #(4) gearbox (SCLK, ECLK, RST, {D3, D2, D1, D0}, Q);
+  always @(negedge RST) if ($realtime > 0 && $realtime - moved < 100)
+    $fatal(1, "the gearbox left reset while its edge clock ran");
+  real moved = -100;
+  always @(ECLK) moved = $realtime;
+endmodule
+
+module OSERDESE2 (input CLK, CLKDIV, RST, OCE, D1, D2, D3, D4, D5, D6, D7, D8, output OQ);
+  parameter DATA_WIDTH = 4, DATA_RATE_OQ = "", DATA_RATE_TQ = "", TRISTATE_WIDTH = 4;
+  parameter SERDES_MODE = "";
+  any_gearbox #(DATA_WIDTH) gearbox (CLKDIV, CLK & OCE, RST, {D8, D7, D6, D5, D4, D3, D2, D1}, OQ);
+endmodule
