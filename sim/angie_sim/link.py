@@ -46,6 +46,7 @@ class SimulatedPort:
         self._simulator.add_process(self._send)
         self._simulator.add_process(self._receive)
         self.model.attach(self._simulator, design.adc)
+        self._simulator.advance()  # Python warns of processes that were never started
 
     def write(self, data: bytes) -> None:
         """Queue bytes for the design's `rx` pin."""

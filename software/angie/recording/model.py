@@ -55,17 +55,13 @@ class Recording:
 
     def save(self, path: atomic.PathLike) -> Path:
         """Write PATH.sigmf-meta and its data, or CSV if `path` ends in .csv. Returns the file."""
+        from angie.files.samples import write_samples
         from angie.recording.sigmf_files import save_sigmf
 
         if not is_csv(path):
             return save_sigmf(self, path)
-        times = self.times
-        with atomic.writing(path) as file:
-            file.write(b"time (s),value (V)\n")
-            for at in range(0, len(self), CHUNK):
-                part = slice(at, at + CHUNK)
-                rows = zip(times[part].tolist(), self.values[part].tolist(), strict=True)
-                file.write("".join(f"{time!r},{value:.7g}\n" for time, value in rows).encode())
+        times, parts = self.times, (slice(at, at + CHUNK) for at in range(0, len(self), CHUNK))
+        write_samples(path, ((times[part], self.values[part]) for part in parts), in_volts=True)
         return Path(path)
 
     def __len__(self) -> int:
