@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from angie.atomic import PathLike
-from angie.files.formats import Options, Reading, Rows, find, output_format
+from angie.files.formats import Options, Reading, find, output_format
 from angie.files.source import opened, wrapped
 from angie.spec import Spec
 
@@ -76,8 +76,7 @@ def save_stream(
     format: str | None = None,
 ) -> None:
     """Write `count` patterns as they come, in chunks of rows that are `spec.samples` wide."""
-    from angie.files.writing import counted, write_file
+    from angie.files.writing import stream_rows, write_file
 
-    width = spec.samples
-    rows = Rows(spec, dict(origin), int(count), width, lambda: counted(chunks, count, width))
+    rows = stream_rows(spec, origin, count, chunks)
     write_file(path, output_format(path, format), rows, Options())

@@ -15,7 +15,7 @@ Line = tuple[int, str]  # with its number
 
 _BATCH_CHARACTERS = 2**19
 _HASH = r"#(?!(?:DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!))"  # not a spreadsheet's error
-_COMMENT = re.compile(rf"""[\s,;"']*(?:{_HASH}|%|//)[#%/]*(.*)""")
+_COMMENT = re.compile(rf"""[\s,;"']*(?:{_HASH}|%|//|(?<=^;) (?=[A-Za-z][^;]*$))[#%/]*(.*)""")
 _REMARK = re.compile(rf"(?:{_HASH}|//|\s%).*")
 _BLANK = re.compile(r"""[\s,;|"'\[\]{}]*|```\w*""")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([\s']\d{3})+([.,]\d*)?")
@@ -44,7 +44,7 @@ def delimiter(line: str) -> str | None:
     for mark in ";|":
         if mark in core:
             return mark
-    if "\t" in core and not re.search(r", *\t|\t *,", core):
+    if "\t" in core and not re.search(r", *+\t|\t *+,", core):
         return "\t"
     if "," in core and not _has_decimal_commas(core):
         return ","

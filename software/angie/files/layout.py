@@ -60,7 +60,10 @@ def _has_label_column(table: Table, spec: Spec, base: int) -> bool:
         return False
     if base == 1 and _counts_from(first, 0):
         return True
-    return height >= _NO_ACCIDENT and (_counts_from(first, 0) or _counts_from(first, 1))
+    one_too_many = width == spec.samples + 1 and bool((table.values[:_SAMPLE, -1] > 0).all())
+    return height >= (2 if one_too_many else _NO_ACCIDENT) and (
+        _counts_from(first, 0) or _counts_from(first, 1)
+    )
 
 
 def _layout(table: Table, spec: Spec) -> str:

@@ -19,7 +19,7 @@ from angie.files.table import Table, gathered
 _MOST_HEADER_LINES = 10_000
 _BRACKETS = str.maketrans("", "", "[]{}")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
-_NEARLY_A_NUMBER = re.compile(r"\d+\D?\d*|\D\d{2,}")
+_NEARLY_A_NUMBER = re.compile(r"\d+(\D\d*)?")
 _INDEX_NAMES = ("", "#", "index", "unnamed: 0", "id", "pattern", "frame", "row", "no", "no.")
 
 

@@ -1,8 +1,9 @@
 """From a bank, or a stream of patterns, to a file."""
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from angie.bank import Bank, Points, chunks, origin, point_type
 from angie.errors import InputError, whole_number
 from angie.files import sizes
 from angie.files.formats import Format, Options, Rows
+from angie.spec import Spec
 
 
 def bank_rows(bank: Bank, pattern: int | None) -> Rows:
@@ -23,7 +25,15 @@ def bank_rows(bank: Bank, pattern: int | None) -> Rows:
     return Rows(bank.spec, made, count, width, lambda: (rows for _, rows in chunks(points)))
 
 
-def counted(stream: Iterable[Points], count: int, width: int) -> Iterator[Points]:
+def stream_rows(spec: Spec, made: Mapping[str, Any], count: int, stream: Iterable[Points]) -> Rows:
+    """A bank that is still being drawn. Its origin gets a bank's defaults, for the same bytes."""
+    whole = origin(Bank(spec, np.ones((1, 1), point_type(spec)), **made))
+    return Rows(
+        spec, whole, int(count), spec.samples, lambda: _counted(stream, count, spec.samples)
+    )
+
+
+def _counted(stream: Iterable[Points], count: int, width: int) -> Iterator[Points]:
     """The stream in small chunks. It must hold what the file's header has promised."""
     done = 0
     for points in stream:

@@ -52,7 +52,7 @@ def recover(
     residual = math.sqrt(fit.squares / len(fit.problem.times))
     tones = _tones(fit, middle, scale)
     crowding = _crowding(len(tones), most, residual)
-    warnings = (*band.warnings, *([crowding] if crowding else _doubts(tones)))
+    warnings = (*band.warnings, *([crowding] if crowding else _doubts(tones, fit.problem.span)))
     return Recovery(tones, offset, residual, not crowding, warnings, *searched)
 
 
@@ -118,8 +118,13 @@ def _crowding(count: int, most: int, residual: float) -> str | None:
     )
 
 
-def _doubts(tones: tuple[Tone, ...]) -> Iterator[str]:
-    vague = [tone for tone in tones if tone.amplitude_error > 0.04 * tone.amplitude]
+def _doubts(tones: tuple[Tone, ...], span: float) -> Iterator[str]:
+    # With under 0.4 of a cycle the fit is far from linear, and its standard error too hopeful.
+    vague = [
+        tone
+        for tone in tones
+        if tone.amplitude_error > 0.04 * tone.amplitude or tone.frequency_hz * span < 0.4
+    ]
     if vague:
         names = ", ".join(format_frequency(tone.frequency_hz, 4) for tone in vague)
         yield (

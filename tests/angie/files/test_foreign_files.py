@@ -56,6 +56,8 @@ SAME = {
     "comments": "# rate: unknown\n% made by hand\n" + table(end="  # fine\n// next\n"),
     "title": "Experiment 1\n20 patterns\n" + table(),
     "header row": "sep=;\np1;p2;p3;p4;p5\n" + table(mark=";"),
+    "numbered names": "s10 s11 s12 s13 s14\n" + table(end="\n; a remark\n"),
+    "index from 1": table(indexed(first=1)),
     "exponents": table(cell="{:e}"),
     "decimal commas": table(mark=";", cell="{:.1f}").replace(".", ","),
     "decimal commas and spaces": table(cell="{:e}").replace(".", ","),

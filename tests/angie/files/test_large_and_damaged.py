@@ -16,7 +16,6 @@ from scipy.io import savemat
 
 import angie
 from angie import files
-from angie.bank import origin
 from angie.files import sizes
 from angie.files.formats import FORMATS
 from support import CASE_B, EXPERIMENT_1
@@ -130,7 +129,8 @@ def test_damaged_bytes_give_a_bank_or_a_clear_error():
 @pytest.mark.parametrize("format", [name for name in FORMATS if name not in ("mat", "nuslist")])
 def test_a_stream_gives_the_same_file(format, bank, tmp_path):
     chunks = (bank.points[at : at + 70] for at in range(0, 300, 70))
-    files.save_stream(tmp_path / "out", bank.spec, origin(bank), 300, chunks, format=format)
+    made = {"seed": 1, "variance": bank.variance, "generator": bank.generator}
+    files.save_stream(tmp_path / "out", bank.spec, made, 300, chunks, format=format)
     assert (tmp_path / "out").read_bytes() == files.to_bytes(bank, format)
 
 

@@ -79,9 +79,10 @@ def test_the_standard_errors_match_the_scatter():
     assert np.sqrt(np.mean(np.square([frequency, amplitude]), axis=1)) == pytest.approx(1, abs=0.3)
 
 
-def test_a_vague_amplitude_gets_a_warning():
+@pytest.mark.parametrize("frequencies", [[200e3, 200.15e3], [200e3, 250]])
+def test_a_vague_amplitude_gets_a_warning(frequencies):
     times = instants(1)
-    found = recover(times, sampled(times, [200e3, 200.15e3], [1, 0.5]))
+    found = recover(times, sampled(times, frequencies, [1, 0.5]))
     assert "may be off by 10%" in found.warnings[0]
 
 
@@ -111,11 +112,17 @@ def test_the_floor_and_the_count_limit_the_tones():
     assert_found(recover(times, values, floor=0, max_tones=1), [400e3], [1])
 
 
-def test_a_long_recording_resolves_what_its_start_cannot():
-    times = instants(1, 5000)
-    times = np.delete(times, np.s_[200_000:260_000])  # lost samples
+def test_a_long_recording_with_lost_samples():
+    times = np.delete(instants(1, 3000), np.s_[120_000:180_000])
     frequencies = [400e3, 400e3 + 0.3, 50, 499.9e3]
     assert_found(recover(times, sampled(times, frequencies, offset=1)), frequencies, hertz=0.01)
+
+
+def test_a_long_recording_resolves_what_its_start_cannot():
+    times = np.sort(np.random.default_rng(1).choice(10**9, 100_000, replace=False)) * 1e-6
+    frequencies = [400e3, 400e3 + 0.001]
+    found = recover(times, sampled(times, frequencies, [1, 0.5]), grid="1us")
+    assert_found(found, frequencies, [1, 0.5], hertz=1e-5)
 
 
 @pytest.mark.parametrize("spec", [CASE_A, CASE_C, CASE_D, angie.Spec("1ms", "250/3 ns", "1e5")])
