@@ -63,4 +63,4 @@ def format_value(value: float | None) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     # A share just short of 1 must not read as all.
-    return f"{value:.6g}" if 0.999 < value < 1 else f"{value:.3g}"
+    return f"{value:.6g}" if 0.9995 <= value < 1 else f"{value:.3g}"

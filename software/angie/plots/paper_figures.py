@@ -91,16 +91,16 @@ def _second(cases: dict[str, Sweep], key: str) -> "Figure":
 
 
 def _densities(result: Sweep) -> "Figure":
-    title = (
-        f"Experiment 1: the flattest density of each generator, in {result.plan.count:,} patterns"
-    )
-    banks = list(paper.flattest_banks(result))
-    figure, grid = canvas.panels(title, (len(banks) + 1) // 2, 2, (5.2, 2.1))
-    for axes, (trial, key, bank) in zip(grid, banks, strict=False):
+    views = []
+    for trial, key, bank in paper.flattest_banks(result):
         name = trial.generator + ("" if trial.variance is None else f", σ² = {trial.variance:g}")
-        if key == "e_p_star":
-            name += f", the {len(bank):,} correct"
+        which = "correct patterns" if key == "e_p_star" else "patterns"
         value = f"{METRICS[key].symbol} = {format_value(paper.unevenness(bank))}"
-        draw_density(axes, data.density(bank), f"{name}: {value}", look(trial.generator).colour)
+        title = f"{name}: {value} in {len(bank):,} {which}"
+        views.append((data.density(bank), title, look(trial.generator).colour))
+    rows = (len(views) + 1) // 2
+    figure, grid = canvas.panels("Experiment 1: the flattest densities", rows, 2, (5.6, 2.1))
+    for axes, view in zip(grid, views, strict=False):
+        draw_density(axes, *view)
         axes.set(xlabel="", ylabel="density")
     return figure

@@ -54,9 +54,17 @@ def draw_metric(axes: "Axes", result: Sweep, key: str, title: str | None = None)
             top = max(int(axes.dataLim.ymax), 5)
         axes.set_ylim(-0.04 * top, 1.04 * top)
         axes.yaxis.set_major_formatter("{x:,g}" if top < 10**6 else "{x:,.0f}")
-    floor = min(trial.metrics.noise_floor for trial in result.trials)
-    if key.startswith("e_p") and floor:
-        axes.axhline(floor, label="noise floor", zorder=1, **canvas.GUIDE)
+    if key.startswith("e_p"):
+        _draw_floor(axes, [trial.metrics.noise_floor for trial in result.trials])
+
+
+def _draw_floor(axes: "Axes", floors: list[float]) -> None:
+    """A line, or a band where the trials ran to different counts."""
+    low, high = min(floors), max(floors)
+    if low:
+        axes.axhspan(low, high, color=canvas.GUIDE["color"], alpha=0.12, linewidth=0)
+        for floor in {low, high}:
+            axes.axhline(floor, label="noise floor", zorder=1, **canvas.GUIDE)
 
 
 def _scale_variances(axes: "Axes", variances: np.ndarray) -> None:

@@ -119,7 +119,9 @@ def flattest_banks(result: Sweep) -> Iterator[tuple[Trial, str, Bank]]:
     for generator in GENERATORS:
         for key in ("e_p",) if generators.find(generator).always_correct else ("e_p", "e_p_star"):
             if trial := lowest(result, generator, key):
-                bank = generate(spec, result.plan.count, generator, trial.variance, result.seed)
+                bank = generate(
+                    spec, trial.metrics.patterns, generator, trial.variance, result.seed
+                )
                 if key == "e_p_star":
                     bank = trusted_bank(spec, bank.points[~rules.incorrect(spec, bank.points)])
                 yield trial, key, bank

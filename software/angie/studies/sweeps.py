@@ -24,7 +24,7 @@ from angie.studies.trials import Job, Plan, Trial
 from angie.studies.workers import Progress, run_jobs
 
 # angie-int is angie-loop in integers, so its curves would add little.
-_DEFAULTS = [name for name in GENERATORS if name != "angie-int"]
+DEFAULT_GENERATORS = [name for name in GENERATORS if name != "angie-int"]
 PAPER_COUNT = 100_000
 _TRIAL_SAMPLES = 10**8  # a default count is lowered to stay within this
 _MOST_VARIANCES = 1000
@@ -106,7 +106,7 @@ def make_jobs(
     values = _variances(spec, log_variances() if variances is None else variances)
     return [
         Job(spec, source, variance, seed, plan)
-        for source in _sources(_DEFAULTS if generators is None else generators)
+        for source in _sources(DEFAULT_GENERATORS if generators is None else generators)
         for variance in (values if source.takes_variance else (None,))
     ]
 

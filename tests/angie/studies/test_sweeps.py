@@ -86,9 +86,9 @@ def test_a_trial_goes_on_until_the_rule_holds():
 
 
 def test_the_cap_says_when_it_was_hit_and_uniqueness_keeps_to_the_count():
-    result = sweep(EXPERIMENT_1, ["flat"], count=200, max_count=1000, seed=1)
+    result = sweep(EXPERIMENT_1, ["flat"], count=200, max_count=400, seed=1)
     (row,) = result.rows()
-    assert (row["patterns"], row["converged"], row["unsettled"]) == (1000, False, "e_p e_p_star")
+    assert (row["patterns"], row["converged"], row["unsettled"]) == (400, False, "e_p e_p_star")
     assert (row["counted"], row["unique"], row["bad_seams"]) == (200, 200, 0)
     assert row["e_p"] == pytest.approx(row["noise_floor"], rel=0.3)  # no pattern is drawn twice
 
