@@ -30,6 +30,11 @@ def pulse_slots(spec: Spec, clocking: Clocking, width: Quantity | None) -> tuple
             "samples one step apart merge into one long pulse on the pin: for an edge at "
             "each, raise --min-gap to two steps, or give --clocks-per-step 2"
         )
+    if clocking.lanes > 1:
+        notes.append(
+            "timing analysis covers the logic, and not the serialiser or the pad: check "
+            f"{float(1 / slot) / 1e6:.4g} Mb/s against the FPGA's data sheet"
+        )
     if width is None:
         return max(1, min(clocking.lanes, gap // 2)), notes
     asked = parse_time(width, "pulse width")

@@ -25,7 +25,7 @@ _COUNT_CELLS = f"tee -q -o {TOP}.stat stat -json\n"
 # The attributes stay, because the constraints and the placement of pin registers rest on them.
 _TO_VERILOG = (
     f"read_rtlil {TOP}.il; proc -norom; memory_collect; attrmap -remove src; "
-    f"attrmap -modattr -remove generator -remove top -remove src; write_verilog -norename {TOP}.v"
+    f"attrmap -modattr -remove generator -remove top -remove src; write_verilog {TOP}.v"
 )
 
 

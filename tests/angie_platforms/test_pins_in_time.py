@@ -8,7 +8,9 @@ from amaranth.build import Attrs, PinsN, Resource
 from amaranth_boards.arty_a7 import ArtyA7_35Platform
 
 import angie
-from angie_gateware.design import Design
+from angie.link.packets import Decoder, Packet
+from angie.link.protocol import START, Command, Reply
+from angie_gateware import Design
 from angie_platforms import Project
 from support.board_bench import check_against, pin_pulses, scaled
 
@@ -110,3 +112,55 @@ def test_the_enable_pin_stops_and_restarts(tmp_path):
     assert (rises < 60_000).any() and not ((rises > 61_000) & (rises < 120_000)).any()
     later = {role: times[times[:, 0] > 120_000] for role, times in pulses.items()}
     check_against(bank, later, Fraction(1, 12_000_000), frames=2)
+
+
+def test_the_reset_button_restarts_a_design_on_the_pll(tmp_path):
+    bank = bank_on("25ns", 3, grid_points=100)
+    pulses = simulated(
+        Project(bank, "arty-a7-35"), tmp_path, 135, "#80_000 rst = 0; #9000 rst = 1;"
+    )
+    rises = pulses["strobe"][:, 0]
+    assert (rises < 80_000).any() and not ((rises > 80_200) & (rises < 89_000)).any()
+    later = {role: times[times[:, 0] > 89_000] for role, times in pulses.items()}
+    check_against(bank, later, 25 * NS, frames=3)
+
+
+BIT_NS = 10**9 / 3_000_000
+
+
+def sent(data):
+    """Verilog that puts bytes on the `rx` pin."""
+    bits = (bit for byte in data for bit in (0, *(byte >> n & 1 for n in range(8)), 1))
+    return " ".join(f"rx = {bit}; #{BIT_NS:.3f};" for bit in bits)
+
+
+def received(highs):
+    """The bytes on a pin that is high during `highs`."""
+    data, free = bytearray(), 0
+    for fall in highs[:-1, 1]:
+        if fall > free:
+            middles = fall + (1.5 + np.arange(8)[:, None]) * BIT_NS
+            bits = ((highs[:, 0] < middles) & (middles < highs[:, 1])).any(axis=1)
+            data += np.packbits(bits, bitorder="little").tobytes()
+            free = fall + 9.5 * BIT_NS
+    return bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("board", "adc", "code"), [("icebreaker", "ad7476a", 0xFFF), ("arty-a7-35", "xadc", 0xABC)]
+)
+def test_a_capture_goes_from_the_uart_pins_to_the_converter_and_back(tmp_path, board, adc, code):
+    spec = scaled("1us", 40)
+    start = Packet(Command.START, 1, START.pack(9, spec.samples)).encode()
+    project = Project(Design(spec), board, adc=adc)
+    pulses = simulated(project, tmp_path, 520, f"#40_000; {sent(start)}")
+
+    points = angie.generate(spec, 1, "angie-int", seed=9).points[0]
+    strobes = pulses["strobe"][:, 0]
+    np.testing.assert_allclose(strobes - pulses["frame"][0, 0], (points - 1) * 1000.0, atol=0.01)
+    replies = Decoder().feed(received(pulses["tx"]))
+    (samples,) = (reply.payload[4:] for reply in replies if reply.kind == Reply.SAMPLES)
+    assert np.frombuffer(samples, "<u2").tolist() == [code] * spec.samples
+    if adc == "ad7476a":
+        np.testing.assert_allclose(pulses["start"][:-1, 1], strobes, atol=0.01)
+        assert np.isfinite(pulses["sclk"][:, 1]).sum() == 16 * spec.samples
