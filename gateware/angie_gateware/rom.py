@@ -68,7 +68,7 @@ class Rom(Source):
         gaps = bank_gaps(bank, self._steps)
         self._words = _words(gaps, lanes)
         self._batch = self._words.shape[1]
-        self._relaxed = self._shortest_word * clocks_per_step >= 2 * lanes
+        self._relaxed = self._is_relaxed(clocks_per_step, lanes)
         super().__init__(bank.spec, longest_gap=int(gaps.max()), shortest_gap=int(gaps.min()))
 
     @property

@@ -53,6 +53,10 @@ class Source(wiring.Component):
     def _check_pace(self, clocks_per_step: int, lanes: int) -> None:
         """Refuse a driver that would take gaps faster than this source can make them."""
 
+    def _is_relaxed(self, clocks_per_step: int, lanes: int) -> bool:
+        """Whether every word lasts two clocks or more, which allows a faster pipeline."""
+        return self._shortest_word * clocks_per_step >= 2 * lanes
+
     # Gaps shorter than a clock travel several to a word, lowest first, with zeros as padding.
     _batch = 1
 

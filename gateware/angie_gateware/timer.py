@@ -15,12 +15,15 @@ class Timer(wiring.Component):
 
     `fire` has a bit for each step of this tick that holds a sample. Ticks may begin once `primed`
     is high. `starved` rises if a gap comes too late; `fire` is wrong from the same clock on.
+
+    A word of the stream holds one gap, or as many as it takes to last a tick. The timer counts
+    to the `current` word's last sample, and then loads the `following` word.
     """
 
     def __init__(self, source: Source, lanes: int, clocks_per_step: int) -> None:
         self._lanes = lanes
         self._batch = source._batch
-        self._relaxed = source._shortest_word * clocks_per_step >= 2 * lanes
+        self._relaxed = source._is_relaxed(clocks_per_step, lanes)
         # A sample's place: so many ticks after the last sample of the word before, in this lane.
         longest_wait = (lanes - 1 + self._batch * source.longest_gap) // lanes
         place = data.StructLayout({"ticks": range(longest_wait + 1), "lane": range(lanes)})

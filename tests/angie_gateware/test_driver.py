@@ -91,6 +91,16 @@ def test_a_stop_in_any_clock_is_at_once_and_keeps_the_gap(stop, pace):
         assert samples[(samples >= begin) & (samples < end)].tolist() == due != []
 
 
+@pytest.mark.parametrize("options", [{"lanes": 2}, {"lanes": 3, "triggered": True}], ids=str)
+def test_a_reset_right_after_a_pulse_waits_out_a_long_minimum(options):
+    driver = Driver(bank_of(90, [[1]], 90), **options)
+    stimulus = [{"enable": 1, "rst": int(clock == 12)} for clock in range(90)]
+    for clock, levels in enumerate(stimulus if driver.triggered else []):
+        levels["trigger"] = clock % 2
+    first, second, *_ = slots(in_amaranth(driver, stimulus)["sample_now"], driver.lanes)
+    assert first < 13 * driver.lanes and second - first >= 90
+
+
 def test_nothing_fires_while_disabled():
     seen = in_amaranth(Driver(EDGES["every step"]), hold(30, enable=0))
     assert not seen["sample_now"].any() and not seen["frame_start"].any()
