@@ -1,5 +1,7 @@
 """How many patterns a board's block RAM holds."""
 
+import math
+
 from angie import Bank, InputError, Spec
 from angie.errors import quoted
 from angie.rules import require_correct
@@ -21,7 +23,10 @@ def patterns_that_fit(
     if board.block_rams is None:
         return None
     shape = rom_shape(bank, lanes=lanes, triggered=triggered)
-    return deepest(board, shape.width, board.block_rams) * len(bank) // shape.depth
+    # Nothing is written to a ROM, so synthesis can also give each bit of a word its own blocks.
+    bit_by_bit = board.block_rams // shape.width * math.prod(board.family.ram_shapes[0])
+    words = max(bit_by_bit, deepest(board, shape.width, board.block_rams))
+    return words * len(bank) // shape.depth
 
 
 def most_patterns(spec: Spec, board: Board) -> int:

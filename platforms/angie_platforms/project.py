@@ -9,6 +9,7 @@ from amaranth.build.run import LocalBuildProducts
 
 from angie import Bank, CheckError, InputError, SetupError, Spec
 from angie.atomic import PathLike
+from angie.bank import origin
 from angie.errors import quoted
 from angie.generation import make_request
 from angie.units import Quantity
@@ -138,23 +139,18 @@ class Project:
 
     def _description(self, design: Design | Spec, adc: str | None) -> str:
         board, spec = self.board, design if isinstance(design, Spec) else design.spec
-        rows = [("board", f"{board.title} ({board.device})"), ("spec", repr(spec))]
-        if adc is not None:
-            rows.append(("design", f"capture with the {adc}"))
-        elif isinstance(design, Design) and design.bank is None:
-            # A receiver rebuilds the instants from these.
-            drawn = make_request(spec, 1, "angie-int", design.variance, design.seed or 0)
-            rows.append(("design", f"on-chip, variance {drawn.variance!r}, seed {drawn.seed}"))
-        rows += self.layout.rows()
+        plays = _patterns(design) if adc is None and isinstance(design, Design) else None
+        rows = [
+            ("board", f"{board.title} ({board.device})"),
+            ("spec", repr(spec)),
+            ("design", plays or f"capture with the {adc}"),
+            *self.layout.rows(),
+        ]
         if board.platform is not None:
             tools = board.vendor_tool or "Yosys and nextpnr"
-            rows += [
-                ("build", f"sh build_{TOP}.sh, or build_{TOP}.bat, with {tools} on PATH"),
-                (
-                    "timing",
-                    f"unverified until {tools} {'has' if board.vendor_tool else 'have'} run",
-                ),
-            ]
+            rows.append(("build", f"sh build_{TOP}.sh, or build_{TOP}.bat, with {tools} on PATH"))
+        if board.vendor_tool is not None:
+            rows.append(("timing", f"unverified until {board.vendor_tool} has routed the design"))
         return "".join(f"{title:8}{text}\n" for title, text in rows)
 
     def _run_tools(self, space: Workspace, place: Path) -> Report:
@@ -178,3 +174,14 @@ class Project:
             bitstream=bitstream,
             command=command,
         )
+
+
+def _patterns(design: Design) -> str:
+    """Where the patterns come from, in enough detail for a receiver to draw them again."""
+    mode = "triggered" if design.triggered else "continuous"
+    if design.bank is None:
+        drawn = make_request(design.spec, 1, "angie-int", design.variance, design.seed or 0)
+        return f"{mode}, on-chip, variance {drawn.variance!r}, seed {drawn.seed}"
+    made = origin(design.bank).items()
+    details = (f", {key} {value!r}" for key, value in made if value is not None)
+    return f"{mode}, ROM of {len(design.bank):,} patterns{''.join(details)}"

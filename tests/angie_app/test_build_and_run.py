@@ -8,6 +8,7 @@ from support import EXPERIMENT_1_FLAGS
 from support.vendor_tools import FakeTools
 
 RUN = ("run", *EXPERIMENT_1_FLAGS, "--seed", 1, "-o", "out")
+SHORT = ("--duration", "100us")
 
 
 @pytest.fixture
@@ -55,7 +56,7 @@ def test_run_goes_from_a_spec_to_a_programmed_board(cli, tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_says_how_to_get_the_bitstream_that_it_could_not_make(cli):
-    done = cli(*RUN, "--board", "arty-a7-35", "--count", 2, "--no-balance")
+    done = cli(*RUN, "--board", "arty-a7-35", "--count", 2, *SHORT, "--no-balance")
     assert done.status == 0 and not angie.load("out/bank.npz").balance
     for words in ("Vivado is not installed", "cd out && sh build_angie_top.sh", "unverified"):
         assert words in done.out
@@ -63,14 +64,14 @@ def test_run_says_how_to_get_the_bitstream_that_it_could_not_make(cli):
 
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_triggers_the_papers_angie_and_leaves_it_unbalanced(cli):
-    done = cli(*RUN, "--board", "mercury", "--generator", "angie", "--count", 2, "--json")
+    done = cli(*RUN, "--board", "mercury", "--generator", "angie", "--count", 2, *SHORT, "--json")
     assert (done.json["mode"], done.json["balance"]) == ("triggered", False)
     assert "trigger" in done.json["pins"] and "triggered mode" in done.err
 
 
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_and_build_on_chip(cli):
-    ran = cli(*RUN, "--board", "cmod-a7-35", "--on-chip", "--json").json
+    ran = cli(*RUN, "--board", "cmod-a7-35", "--on-chip", *SHORT, "--json").json
     assert ran["on_chip"] and ran["mismatches"] == 0 and ran["samples"] > 0
     assert ran["generator"] == "angie-int" and "fault" in ran["pins"]
     built = cli("build", *RUN[1:], "--board", "arty-z7-20", "--on-chip", "--json").json
@@ -109,7 +110,7 @@ def test_a_programmer_that_is_missing_or_fails_is_named(cli, bank, tmp_path, mon
     [
         (("--board", "icebreakr"), 2, "did you mean icebreaker"),
         (("--board", "icebreaker", "--count", 10**9), 2, "fit in the block RAM of icebreaker"),
-        (("--board", "icebreaker", "--count", 250, "--no-balance"), 2, "use --count"),
+        (("--board", "icebreaker", "--count", 300, "--no-balance"), 2, "use --count"),
         (("--board", "mercury", "--grid", "30ns"), 2, "20 ns or 40 ns"),
         (("--board", "icebreaker", "--pin", "pmod_0:1"), 2, "write ROLE=PIN"),
         (("--board", "icebreaker", "--pulse-width", "1ms"), 2, "pulse width"),
@@ -127,7 +128,7 @@ def test_a_mismatch_in_simulation_stops_the_run_with_no_bitstream(cli, monkeypat
     monkeypatch.setattr("angie_sim.verdict._mismatches", lambda *arguments: 1)
     Path("out").mkdir()
     Path("out/angie_top.bin").write_text("earlier")
-    done = cli(*RUN, "--board", "icebreaker", "--count", 1)
+    done = cli(*RUN, "--board", "icebreaker", "--count", 1, *SHORT)
     assert done.status == 1 and "failed in simulation" in done.err
     assert not Path("out/angie_top.bin").exists()
 

@@ -56,11 +56,11 @@ def test_the_capture_design_reaches_a_bitstream(tmp_path, board):
 
 
 def test_the_count_that_fits_does_fit(tmp_path):
-    many = angie.generate(EXPERIMENT_1, 250, seed=1)
+    many = angie.generate(EXPERIMENT_1, 300, seed=1)
     fits = patterns_that_fit(many, "icebreaker")
     bank = angie.Bank(EXPERIMENT_1, many.points[:fits])
     report = built(Project(Design(bank.spec, bank, triggered=True), "icebreaker"), tmp_path)
-    assert 27 <= report.block_rams <= 30
+    assert report.block_rams == 30
 
 
 def test_missed_timing_fails_and_retires_the_earlier_bitstream(tmp_path):
@@ -101,6 +101,5 @@ def test_the_older_xilinx_families_synthesise_with_the_rom_in_block_ram(tmp_path
 
 
 def test_the_capture_design_synthesises_with_the_xadc(tmp_path):
-    design = Design(EXPERIMENT_1, seed=1)
-    assert Project(design, "arty-a7-35", adc="xadc").build(tmp_path).luts > 500
+    assert Project(EXPERIMENT_1, "arty-a7-35", adc="xadc").build(tmp_path).luts > 500
     assert "XADC #" in (tmp_path / "angie_top_reports/angie_top_netlist.v").read_text()

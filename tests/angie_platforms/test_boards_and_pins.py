@@ -6,6 +6,7 @@ import pytest
 import angie
 from angie import InputError
 from angie_gateware import Design
+from angie_gateware.rom import rom_shape
 from angie_platforms import Project, list_boards, patterns_that_fit
 from angie_platforms.boards import import_board
 from support import CASE_B, CASE_C, EXPERIMENT_1
@@ -132,7 +133,7 @@ def test_the_library_never_imports_a_module_for_a_name(bank):
 def test_a_bank_too_large_is_refused_with_the_count_that_fits():
     bank = angie.generate(EXPERIMENT_1, 1000, seed=1)
     fits = patterns_that_fit(bank, "icebreaker")
-    assert 140 < fits < 210  # 30 blocks of 4,096 bits, at 6 to 8 bits a sample
+    assert fits == 30 * 4096 // (100 * rom_shape(bank).width)  # 30 blocks of 4,096 bits
     with pytest.raises(InputError, match=f"1,000 patterns, and {fits} fit .* --count {fits} "):
         Project(bank, "icebreaker")
     with pytest.raises(InputError, match=r"0 fit .* shorten the duration"):

@@ -89,19 +89,19 @@ def _draw(
     from angie import generators
     from angie_platforms import capacity
 
+    correct = generators.find(patterns.generator).always_correct
     if balance is None:
-        balance = (
-            patterns.generator != "angie" and generators.find(patterns.generator).always_correct
-        )
+        balance = correct and patterns.generator != "angie"
     most = capacity.most_patterns(spec, board)
     if patterns.count <= most:
         return angie.generate(spec, balance=balance, **vars(patterns))
     # This cannot fit. A smaller bank shows how wide the words are, and so how many would.
     fits = most
-    if most and generators.find(patterns.generator).always_correct:
+    if most and correct:
         smaller = replace(patterns, count=min(most, max(1, _SAMPLE_SIZE // spec.samples)))
         sample = angie.generate(spec, balance=balance, **vars(smaller))
-        fits = min(most, capacity.patterns_that_fit(sample, board, lanes=lanes) or most)
+        measured = capacity.patterns_that_fit(sample, board, lanes=lanes)
+        fits = most if measured is None else measured
     raise capacity.too_large(board, patterns.count, fits)
 
 
