@@ -5,7 +5,6 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -48,35 +47,32 @@ def _help(function: object) -> str:
 def _app(names: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
-        no_args_is_help=True,
         rich_markup_mode=None,  # Rich would double the time that --help takes
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback(help=_help(_top))(_top)
     for name in names:
-        if find_spec(f"angie_app.commands.{name}"):
-            command = import_module(f"angie_app.commands.{name}").command
-            app.command(name, help=_help(command))(command)
+        command = import_module(f"angie_app.commands.{name}").command
+        app.command(name, help=_help(command))(command)
     return app
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line. The status is 0 when done, 1 if a check failed, 2 on bad input."""
     names = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
-    message, status = None, 2
+    status = 2
     try:
-        _app(names)(list(arguments), prog_name="angie")
-    except SystemExit as stop:
-        return int(stop.code or 0)
+        return _app(names)(list(arguments) or ["--help"], "angie", standalone_mode=False) or 0
+    except typer.TyperException as error:
+        helping = "angie" if names is COMMANDS else f"angie {names[0]}"
+        message = f"{error.format_message().rstrip('.')} (see {helping} --help)"
     except AngieError as error:
         message, status = str(error), 1 if isinstance(error, CheckError) else 2
     except MemoryError:
         message = "out of memory: ask for fewer patterns or a smaller grid"
     except OSError as error:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    if message is None:
-        return 0
     output.error(message, as_json="--json" in arguments)
     return status
 

@@ -1,8 +1,6 @@
 """The commands and snippets of docs/tutorial.md and docs/capture.md, as they are written."""
 
-import re
 import runpy
-import shlex
 from pathlib import Path
 
 import pytest
@@ -10,18 +8,7 @@ import pytest
 from angie_platforms import Project
 from support import EXPERIMENT_1
 from support.link import FakeBoard, terminal
-
-ROOT = Path(__file__).parents[2]
-
-
-def blocks(page, language):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-
-
-def commands(page):
-    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
-    return [shlex.split(line)[1:] for line in lines]
+from support.pages import ROOT, blocks, commands
 
 
 class Reached(BaseException):
@@ -29,10 +16,10 @@ class Reached(BaseException):
 
 
 def test_the_tutorial(cli, monkeypatch):
-    *simulated, build, capture, recover = commands("tutorial.md")
+    *simulated, build, capture, recover = commands("docs/tutorial.md")
     outcomes = [cli(*command) for command in simulated]
     assert [outcome.status for outcome in outcomes] == [0] * 5
-    assert outcomes[2].out.startswith(blocks("tutorial.md", "text")[0])
+    assert outcomes[2].out.startswith(blocks("docs/tutorial.md", "text")[0])
     assert Path("spectrum.png").exists()
     for file in ("tones.sigmf-meta", "tones.csv"):
         found = cli("recover", file, "--json").json
@@ -53,8 +40,8 @@ def test_the_tutorial(cli, monkeypatch):
 
 
 def test_the_capture_page(cli, capsys):
-    assert [cli(*command).status for command in commands("capture.md")] == [0, 0]
-    for snippet in blocks("capture.md", "python"):
+    assert [cli(*command).status for command in commands("docs/capture.md")] == [0, 0]
+    for snippet in blocks("docs/capture.md", "python"):
         exec(snippet, {})
     assert "<Recording of 20 samples, 0 lost" in capsys.readouterr().out
 
