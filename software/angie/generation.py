@@ -50,7 +50,7 @@ def generate(
     }
     if unique:
         require_enough(spec, request.count)
-    _require_memory(request)
+    require_memory(request)
     (points,) = stream(generator, request, threads, best_of=best_of, rows=request.count)
     bank = trusted_bank(spec, points, **made)
     kind = generators.find(generator)
@@ -120,7 +120,8 @@ def stream(
         yield chunk
 
 
-def _require_memory(request: Request) -> None:
+def require_memory(request: Request) -> None:
+    """Refuse a bank that is larger than the memory, before it is allocated."""
     row = request.spec.samples * np.dtype(point_type(request.spec)).itemsize
     memory = memory_bytes()
     if memory is not None and request.count * row > memory:

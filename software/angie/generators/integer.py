@@ -6,7 +6,7 @@ from numba import njit
 from angie import limits
 from angie.bank import Bank, Points, point_type, trusted_bank
 from angie.errors import whole_number
-from angie.generation import _require_memory, make_request
+from angie.generation import make_request, require_memory
 from angie.generators import Fill, Request, integer_bits
 from angie.generators.integer_bits import WORD_BITS, State, jump, seeded
 from angie.generators.integer_plan import BYTE_SUM_MEAN, NAME, Plan
@@ -28,7 +28,7 @@ def rebuild(
     """
     frame = whole_number("frame", frame, 0, LAST_FRAME)
     request = make_request(spec, count, NAME, variance, whole_number("seed", seed, 0, limits.SEED))
-    _require_memory(request)
+    require_memory(request)
     points = np.empty((request.count, spec.samples), point_type(spec))
     fill_rows(prepare(request), points, frame, None)
     # It carries no origin, because `angie.generate` would start from frame 0.

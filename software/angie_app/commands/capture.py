@@ -98,7 +98,7 @@ def command(
     variance: Variance = None,
     as_json: Json = False,
 ) -> None:
-    """Record samples from a board's converter, or from a simulation of both.
+    """Record samples from a converter on a board, or in simulation.
 
     Example:
       angie capture bank.npz --port sim --adc ad7476a --tone 400kHz --frames 2 -o tone

@@ -24,7 +24,7 @@ def command(
     scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
-    """Redraw the paper's result figures from fresh runs, with the new generators added.
+    """Redraw the paper's result figures, with the new generators.
 
     If it is interrupted, the same command resumes it.
 
