@@ -7,7 +7,7 @@ BANK_SAMPLES = 10**7
 PATTERNS = 10**6
 # These take seconds at the limit, and cannot be cancelled.
 BALANCED_SAMPLES = 10**6
-ROM_SAMPLES = 2**20
+EXPORT_SAMPLES = 2**20  # in text, Verilog included
 SIGNAL_SAMPLES = 10**5
 TRIAL_SAMPLES = 10**8
 VARIANCES = 50

@@ -24,6 +24,7 @@ class Field(ui.input):
     ) -> None:
         super().__init__(label, value=value, on_change=on_change)
         self.props(f"{_LOOK} maxlength=200 spellcheck=false autocomplete=off")
+        self.without_auto_validation()  # which would clear our errors
         self._usual_hint = hint
         self.tell()
 
@@ -35,16 +36,16 @@ class Field(ui.input):
     @property
     def wrong(self) -> bool:
         """Whether it shows an error."""
-        return bool(self.props["error"])
+        return self.error is not None
 
     def tell(self, hint: str | None = None) -> None:
         """Show a hint, or the usual one, in place of any error."""
-        self.props.update({"error": False, "aria-invalid": "false"})
+        self.error = None
         self.props["hint"] = self._usual_hint if hint is None else hint
 
     def refuse(self, error: InputError) -> None:
         """Show an error."""
-        self.props.update({"error": True, "aria-invalid": "true", "error-message": str(error)})
+        self.error = str(error)
 
     def read(self, parse: Callable[[str], T]) -> T | None:
         """What `parse` makes of the text; or None, with its InputError shown."""
@@ -79,7 +80,7 @@ def read_number(name: str, text: str) -> float:
     except ValueError:
         number = math.nan
     if not 0 <= number < math.inf:
-        raise InputError(f"{name} must be a number such as 0.5, and 0 or more{_typed(text)}")
+        raise InputError(f"{name} must be a number, 0 or more{_typed(text)}")
     return number
 
 

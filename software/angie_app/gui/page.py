@@ -50,12 +50,12 @@ async def _page() -> None:
                 ui.tab(title, icon=icon)
         with box("warming").props("role=status") as warming:
             ui.spinner(color="white", size="16px")
-            ui.label("Compiling kernels: slow at first")
+            ui.label("Warming up: results may be slow")
         warming.visible = not work.warm_up().done()
     with box("bench"):
         with box("sidebar", "aside").props('aria-label="Spec and patterns"'):
             sidebar = Sidebar()
-        with box("stage", "main") as stage:
+        with box("stage", "section").props("tabindex=-1 aria-label=Results") as stage:
             views = _views(tabs, sidebar, stage)
     ui.skip_link("Skip to the results", target=stage)
 
@@ -72,7 +72,7 @@ async def _page() -> None:
         views[str(tabs.value)].refresh()
 
     sidebar.listeners.append(refresh)
-    tabs.on_value_change(refresh)
+    tabs.on_value_change(refresh).on_value_change(lambda: ui.run_javascript("scrollTo(0, 0)"))
     refresh()
     await asyncio.wait([work.warm_up()])
     if not client.is_deleted:
@@ -82,7 +82,8 @@ async def _page() -> None:
 def _views(tabs: ui.tabs, sidebar: Sidebar, stage: ui.element) -> dict[str, View]:
     def show_design() -> None:
         tabs.value = "Design"
-        ui.run_javascript(f"getHtmlElement({stage.id}).focus()")  # the button that had it is gone
+        # The button that had the keyboard's focus is gone.
+        ui.run_javascript(f"getHtmlElement({stage.id}).focus({{ preventScroll: true }})")
 
     compare = partial(CompareView, on_apply=show_design)
     kinds: list[Callable[[Sidebar], View]] = [DesignView, compare, CheckView, SignalView, TakeView]

@@ -41,7 +41,8 @@ class Findings:
         """Whether the bank keeps its limits, as a phrase."""
         count, wrong, seams = self.metrics.patterns, self.metrics.incorrect, self.metrics.bad_seams
         if wrong:
-            return "error", f"{wrong:,} of {counted(count, 'pattern')} break a limit"
+            verb = "breaks" if wrong == 1 else "break"
+            return "error", f"{wrong:,} of {counted(count, 'pattern')} {verb} a limit"
         if seams:
             return "warning", (
                 f"every pattern is correct, but {counted(seams, 'seam')} of {count:,} would break "
@@ -109,8 +110,7 @@ class Report:
             with box("figures"):
                 self._values.append((key, ui.label().classes("value")))
                 if key == "e_p":  # which means little without its floor
-                    remark("floor")
-                    self._values.append(("noise_floor", remark()))
+                    self._values.append(("noise_floor", remark().classes("floor")))
             remark(meaning.explanation)
 
 
@@ -135,7 +135,7 @@ def _draw_density(chart: Chart, density: data.Density, duration: float) -> None:
     chart.draw(
         axis(f"time in the frame ({unit.name})", 0, end),
         axis(name, 0, 2 if density.mean.max() < 2 else None),
-        line(name, density.times / unit.size, density.mean, MAIN, 0.9) | {"step": "middle"},
+        line(name, density.times / unit.size, density.mean, MAIN, 0.9),
         line("", [0, end], 1, GUIDE, 1, "--"),
     )
 
@@ -145,14 +145,19 @@ def _draw_gaps(chart: Chart, gaps: data.Gaps, step: float) -> None:
     if gaps.longest and gaps.longest < 3 * gaps.edges[-1]:  # a far limit would squeeze the rest
         limits.append(gaps.longest + step / 2)
     unit = charts.time_unit(gaps.edges[-1])
-    inner, seams = (np.append(100 * n / max(n.sum(), 1), 0) for n in (gaps.inner, gaps.seams))
-    edges, top = gaps.edges / unit.size, max(inner.max(), seams.max())
+    # As the outlines of bars: two corners at each edge.
+    edges = np.repeat(gaps.edges, 2) / unit.size
+    inner, seams = (
+        np.pad(np.repeat(100 * counts / max(counts.sum(), 1), 2), 1)
+        for counts in (gaps.inner, gaps.seams)
+    )
+    top = max(inner.max(), seams.max())
     chart.draw(
         axis(f"gap ({unit.name})", 0),
-        axis("share (%)", 0),
-        line("inside patterns", edges, inner, MAIN)
-        | {"step": "end", "areaStyle": {"opacity": 0.3}},
-        line("seams", edges, seams, SECOND) | {"step": "end"},
+        # A small bank has few seams, whose spikes would flatten the rest.
+        axis("share (%)", 0, np.ceil(2 * inner.max()) if 0 < 2 * inner.max() < top else None),
+        line("inside patterns", edges, inner, MAIN) | {"areaStyle": {"opacity": 0.3}},
+        line("seams", edges, seams, SECOND),
         charts.strokes("limits", np.array(limits) / unit.size, 0, top, GUIDE, 1.6, ":"),
     )
 

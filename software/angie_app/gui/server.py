@@ -25,8 +25,8 @@ _GRACE_SECONDS = 2
 def serve(port: int, announce: Callable[[str], None]) -> None:
     """Serve the page until Ctrl-C. `announce` gets its address once that can be opened."""
     with _listen(port) as listener, suppress(KeyboardInterrupt):
-        url = f"http://{_HOST}:{listener.getsockname()[1]}"
-        app.on_startup(lambda: announce(url))
+        host, port = listener.getsockname()
+        app.on_startup(lambda: announce(f"http://{host}:{port}"))
         config = uvicorn.Config(
             Guard(_site()),
             log_level="warning",

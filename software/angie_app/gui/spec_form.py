@@ -11,9 +11,8 @@ from angie_app.gui.fields import Field, choice
 from angie_app.output import counted
 
 _CUSTOM = "Your own spec"
-_PRESETS = {f"Paper: {name.replace('-', ' ').title()}": spec for name, spec in PRESETS.items()} | {
-    f"ADC: {converter.title}": converter.preset for converter in CONVERTERS.values()
-}
+_PAPER = {f"Paper: {name.replace('-', ' ').title()}": spec for name, spec in PRESETS.items()}
+_PRESETS = _PAPER | {f"ADC: {each.title}": each.preset for each in CONVERTERS.values()}
 _FIELDS = {
     "duration": ("Duration", "the length of a frame, such as 1ms"),
     "grid": ("Grid", "the length of a step, such as 1us"),
@@ -38,6 +37,7 @@ class SpecForm:
         for key in _OPTIONAL:
             self.fields[key].props("placeholder=none")
         self._spec: Spec | None = spec
+        self._picked = first
 
     def read(self) -> Spec | None:
         """the spec, or None with the errors beside their fields."""
@@ -52,14 +52,15 @@ class SpecForm:
         if self._spec is not None:
             for key, hint in _realised(self._spec).items():
                 self.fields[key].tell(hint)
-        self._preset.value = next(
-            (name for name, spec in _PRESETS.items() if spec == self._spec), _CUSTOM
-        )
+        # A typed spec that happens to equal a converter's is not about that converter.
+        matching = (name for name in (self._picked, *_PAPER) if _PRESETS[name] == self._spec)
+        self._preset.value = next(matching, _CUSTOM)
         return self._spec
 
     def _fill(self) -> None:
         spec = _PRESETS.get(self._preset.value)
         if spec is not None and spec != self._spec:
+            self._picked = self._preset.value
             for key, field in self.fields.items():
                 field.value = spec.as_dict().get(key, "")
 

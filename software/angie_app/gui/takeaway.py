@@ -60,6 +60,7 @@ class Placement:
             name,
             lambda: files.to_bytes(self.bank, format, **options),
             None if name == BANK_FILE else command,
+            None if FORMATS[format].magic else self._too_long(),
         )
 
     def spec_file(self) -> Offer:
@@ -112,9 +113,7 @@ class Placement:
 
     def _too_long(self) -> str | None:
         try:
-            bounds.require_count(
-                self.bank.spec, len(self.bank), bounds.ROM_SAMPLES, "puts in a ROM"
-            )
+            bounds.require_count(self.bank.spec, len(self.bank), bounds.EXPORT_SAMPLES, "exports")
         except InputError as error:
             return str(error)
         return None

@@ -37,12 +37,11 @@ def card(title: str, explanation: str = "") -> ui.element:
     return section
 
 
-def placeholder(icon: str, text: str) -> ui.element:
-    """What stands where results will be."""
-    with box("placeholder") as element:
-        ui.icon(icon)
+def placeholder(text: str) -> None:
+    """What stands in for the results that follow it, while they are hidden."""
+    with box("placeholder"):
+        ui.icon("insights")
         ui.label(text)
-    return element
 
 
 def symbol(text: str) -> None:

@@ -14,7 +14,7 @@ from nicegui import ui
 
 import angie
 from angie import AngieError
-from angie.generators import GENERATORS
+from angie.generators import DEFAULT, GENERATORS
 from angie.presets import PRESETS
 
 P = ParamSpec("P")
@@ -69,9 +69,9 @@ def warm_up() -> "asyncio.Future[None]":
     def run() -> None:
         # Points of 16 bits and of 32 have kernels of their own.
         for spec in PRESETS["experiment-1"], angie.Spec("70ms", "1us", "1kHz"):
-            for name, kind in GENERATORS.items():
+            for name, balance in *((name, False) for name in GENERATORS), (DEFAULT, True):
                 if not cancel.is_set():
-                    angie.evaluate(angie.generate(spec, 2, name, balance=kind.always_correct))
+                    angie.evaluate(angie.generate(spec, 2, name, balance=balance))
 
     return _start(run, lambda: False)
 

@@ -10,7 +10,7 @@ from nicegui import background_tasks, ui
 from angie import AngieError
 from angie_app.gui import work
 from angie_app.gui.sidebar import Sidebar
-from angie_app.gui.widgets import Status, box, sentence
+from angie_app.gui.widgets import Status, box, placeholder, sentence
 
 T = TypeVar("T")
 
@@ -30,6 +30,7 @@ class LiveView(View, Generic[T]):
     """A view that follows its inputs: one job at a time, and only the latest one is shown."""
 
     doing: str  # what the status says while the work lasts
+    promise: str  # what stands in for the results until there are some
 
     def __init__(self, sidebar: Sidebar) -> None:
         self.sidebar = sidebar
@@ -37,6 +38,7 @@ class LiveView(View, Generic[T]):
         self._running = self._stale = False
         self.status = Status()
         self.status.say("busy", self.doing)
+        placeholder(self.promise)
         self.results = box("results")
         self.results.visible = False
 

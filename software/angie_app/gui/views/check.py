@@ -19,7 +19,7 @@ from angie_app.gui.recipe import command_line, flags
 from angie_app.gui.report import Findings, Report, examine
 from angie_app.gui.sidebar import Sidebar
 from angie_app.gui.views.base import LiveView
-from angie_app.gui.widgets import Commands, Table, box, card, placeholder, remark
+from angie_app.gui.widgets import Commands, Table, box, card, remark
 
 _LIMIT = amount(bounds.UPLOAD_BYTES)
 _READABLE = [name for name, row in FORMATS.items() if row.readable]
@@ -57,6 +57,7 @@ class Checked:
 
 class CheckView(LiveView[Checked]):
     doing = "Reading and measuring the file…"
+    promise = "The patterns at fault will appear here, with the file's metrics and charts."
 
     def __init__(self, sidebar: Sidebar) -> None:
         self._upload: Upload | None = None
@@ -71,9 +72,6 @@ class CheckView(LiveView[Checked]):
             self._uploader.add_slot("header", _DROP_ZONE)
             self._build_options()
         super().__init__(sidebar)
-        self._empty = placeholder(
-            "rule", "The patterns at fault will appear here, with the file's metrics and charts."
-        )
         with self.results:
             with card("Patterns at fault") as self._fault_card:
                 self._fault_remark = remark()
@@ -122,12 +120,12 @@ class CheckView(LiveView[Checked]):
 
     def fail(self, error: AngieError) -> None:
         self.status.say("error", str(error))  # as it is, since it starts with the file's name
-        self.results.visible, self._empty.visible = False, True
+        self.results.visible = False
         if " --" in str(error):  # it names the flag that settles it
             self._details.open()
 
     def show(self, result: Checked) -> None:
-        found, self._empty.visible = result.findings, False
+        found = result.findings
         mood, verdict = found.verdict
         spec = ", ".join(f"{k.replace('_', ' ')} {v}" for k, v in found.spec.as_dict().items())
         whose = "its own" if result.own_spec else "the page's"

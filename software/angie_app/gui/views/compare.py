@@ -65,10 +65,7 @@ class CompareView(View):
             "rounded instant-feedback"
         )
         self._progress.props["aria-label"] = "Progress of the sweep"
-        self._empty = placeholder(
-            "stacked_line_chart",
-            "A recommendation will appear here, with each metric against the variance.",
-        )
+        placeholder("A recommendation will appear here, with each metric against the variance.")
         with box("results") as self._results:
             self._build_results()
         self._results.visible = self._progress.visible = False
@@ -76,7 +73,9 @@ class CompareView(View):
     def _build_controls(self) -> None:
         with box("choices"):
             self._generators = {
-                name: ui.checkbox(name, value=name in sweeps.GENERATORS, on_change=self.refresh)
+                name: ui.checkbox(
+                    name, value=name in sweeps.DEFAULT_GENERATORS, on_change=self.refresh
+                )
                 for name in GENERATORS
             }
             for each in self._generators.values():
@@ -178,7 +177,7 @@ class CompareView(View):
 
     def _show(self, order: _Order, result: Sweep) -> None:
         if result.trials:
-            self._sweep, self._results.visible, self._empty.visible = result, True, False
+            self._sweep, self._results.visible = result, True
             self._report.draw(result)
             self._commands.show([order.command])
         self.refresh()

@@ -12,6 +12,7 @@ from angie_app.output import counted
 
 class DesignView(LiveView[tuple[Recipe, Findings]]):
     doing = "Drawing and measuring the patterns…"
+    promise = "The patterns will appear here. The very first start compiles the generators."
 
     def __init__(self, sidebar: Sidebar) -> None:
         super().__init__(sidebar)

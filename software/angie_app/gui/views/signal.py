@@ -1,5 +1,6 @@
 """Try a signal: the same tones through the bank and through uniform sampling."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,7 +9,7 @@ from functools import partial
 import numpy as np
 from nicegui import ui
 
-from angie import InputError, Spec
+from angie import AngieError, InputError, Spec
 from angie.recovery import Comparison, Recovery, compare
 from angie.units import format_frequency, parse_frequency
 from angie_app.gui import bounds, charts
@@ -23,6 +24,8 @@ from angie_app.output import counted
 _SUGGESTED = ("4.12", "1"), ("1.73", "0.6"), ("2.94", "0.4"), ("3.36", "0.8"), ("0.81", "0.5")
 _SHOWN_PERIODS, _SHOWN_CYCLES, _CURVE_POINTS = 8, 150, 1500
 _NAMED_TONES = 4
+# The library's messages may end in advice on flags that the page does not have.
+_FLAG_ADVICE = re.compile(r"[:;,] [^:;,]*--[a-z].*")
 _PALE = "#b9c2cb"
 
 
@@ -48,6 +51,7 @@ _Result = tuple[Comparison, _Side, _Side]
 
 class SignalView(LiveView[_Result]):
     doing = "Sampling the signal and recovering it…"
+    promise = "The samples and the recovered spectra will appear here."
 
     def __init__(self, sidebar: Sidebar) -> None:
         self._tones: list[_ToneRow] = []
@@ -124,6 +128,9 @@ class SignalView(LiveView[_Result]):
             tone.amplitude.read(_read_amplitude) or 0,
         )
 
+    def fail(self, error: AngieError) -> None:
+        self.status.say("error", sentence(_FLAG_ADVICE.sub(": lengthen the grid", str(error))))
+
     def show(self, result: _Result) -> None:
         both, uniform, random = result
         self._uniform.show(both, uniform)
@@ -133,7 +140,7 @@ class SignalView(LiveView[_Result]):
             f"{_named(both.random)}. Uniform sampling gives {_named(both.uniform)}: it sees up to "
             f"{format_frequency(both.uniform.max_frequency_hz, 4)} only."
         )
-        doubts = [sentence(warning) for warning in both.random.warnings]
+        doubts = [sentence(_FLAG_ADVICE.sub("", warning)) for warning in both.random.warnings]
         self.status.say("warning" if doubts else "info", "\n".join([summary, *doubts]))
 
 

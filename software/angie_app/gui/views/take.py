@@ -20,6 +20,7 @@ _BOARDS = {board.name: board for board in list_boards()}
 
 class TakeView(LiveView[Placement]):
     doing = "Fitting the bank to the board…"
+    promise = "The downloads will appear here."
 
     def __init__(self, sidebar: Sidebar) -> None:
         with card("Board"), box("controls board"):
