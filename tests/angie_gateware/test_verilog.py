@@ -8,13 +8,13 @@ import pytest
 import angie
 from angie import Bank, InputError
 from angie_gateware import Driver, OnChipSource, to_verilog
-from support import CASE_A, CASE_B, CASE_D, EXPERIMENT_1, random_spec
+from support import CASE_A, CASE_B, CASE_D, EXPERIMENT_1, random_spec, steps_spec
 from support.driving import bank_of, hold, in_amaranth, in_icarus, looped, slots
 
 
-def assert_plays(driver, bank, frames, folder, **keywords):
+def assert_plays(driver, bank, frames, folder, opening=({"rst": 1}, {}), **keywords):
     frame = bank.spec.grid_points * driver.clocks_per_step
-    stimulus = hold(2, rst=1) + hold(frames * frame // driver.lanes + 600, rst=0, enable=1)
+    stimulus = [*opening, *hold(frames * frame // driver.lanes + 600, rst=0, enable=1)]
     seen = in_icarus(to_verilog(driver), stimulus, folder, lanes=driver.lanes, **keywords)
     starts = slots(seen["frame_start"], driver.lanes)
     samples = slots(seen["sample_now"], driver.lanes) - starts[0]
@@ -44,6 +44,18 @@ def test_icarus_plays_the_on_chip_generator(tmp_path):
     driver = Driver(OnChipSource(EXPERIMENT_1, seed=7))
     twin = angie.generate(EXPERIMENT_1, 4, "angie-int", seed=7)
     assert not assert_plays(driver, twin, 4, tmp_path, outputs=["underrun"])["underrun"].any()
+
+
+def test_an_unread_buffer_puts_no_x_on_the_lanes(tmp_path):
+    spec = steps_spec(60, 3, 2, 20)
+    twin = angie.generate(spec, 4, "angie-int", seed=7)
+    assert_plays(Driver(OnChipSource(spec, seed=7, lanes=2), lanes=2), twin, 4, tmp_path)
+
+
+@pytest.mark.parametrize("opening", [[], hold(3, rst="1'bx", enable="1'bz") + hold(1, rst=1)])
+def test_a_clock_edge_at_time_zero_or_unset_inputs_leave_no_x(opening, tmp_path):
+    bank = bank_of(11, [[1, 5, 11], [3, 6, 9]])
+    assert_plays(Driver(bank, lanes=2), bank, 4, tmp_path, opening, first_clk=1)
 
 
 def test_icarus_and_amaranth_agree_under_random_inputs(tmp_path):

@@ -57,7 +57,9 @@ def in_amaranth(driver, stimulus):
     return dict(zip(names, np.array(rows).T, strict=True))
 
 
-def in_icarus(verilog, stimulus, folder, *, lanes=1, outputs=(), module="angie_driver"):
+def in_icarus(
+    verilog, stimulus, folder, *, lanes=1, outputs=(), module="angie_driver", first_clk=0
+):
     """`outputs` are one-bit ports beside `sample_now` and `frame_start`. An x fails the run."""
     inputs = sorted({"rst", "enable", *(name for levels in stimulus for name in levels)})
     names = ["sample_now", "frame_start", *outputs]
@@ -68,7 +70,7 @@ def in_icarus(verilog, stimulus, folder, *, lanes=1, outputs=(), module="angie_d
     )
     (folder / "bench.v").write_text(f"""
         module bench;
-          reg clk = 0, {", ".join(f"{name} = 0" for name in inputs)};
+          reg clk = {first_clk}, {", ".join(f"{name} = 0" for name in inputs)};
           wire [{lanes - 1}:0] sample_now, frame_start;
           {"".join(f"wire {name}; " for name in outputs)}
           {module} dut ({", ".join(f".{name}({name})" for name in ["clk", *inputs, *names])});
