@@ -141,9 +141,9 @@ class Driver(wiring.Component):
             )
         if patterns._shortest_word < lanes:
             raise InputError(
-                f"this source gives one gap a clock, and its gaps may be as short as "
-                f"{patterns.shortest_gap} steps, which is less than {lanes} lanes: "
-                f"use {patterns.shortest_gap} lanes or fewer, or play a bank from a ROM"
+                f"this source gives one gap a clock, so {lanes} lanes need gaps of {lanes} steps "
+                f"or more, and its shortest is {patterns.shortest_gap}: raise the min gap, "
+                f"lower the lanes to {patterns.shortest_gap}, or play a bank from a ROM"
             )
         patterns._check_pace(self.clocks_per_step, lanes)
         if self.triggered and patterns._frame_steps % lanes:

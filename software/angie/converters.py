@@ -1,12 +1,9 @@
 """The table of converters, with the facts that the host needs about each."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
 from angie.errors import InputError, unknown
 from angie.spec import Spec
-
-_MICROSECOND = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True)
@@ -17,7 +14,6 @@ class Converter:
     title: str
     bits: int
     full_scale: float  # volts, with the usual supply or reference
-    shortest_cycle: Fraction  # the data sheet's; a front end at a given clock takes longer
     preset: Spec  # leaves the front end time enough even at 12 MHz, the slowest board's clock
 
 
@@ -28,9 +24,9 @@ def _preset(min_gap: str) -> Spec:
 CONVERTERS = {
     converter.name: converter
     for converter in (
-        Converter("ad7476a", "AD7476A (Pmod AD1)", 12, 3.3, _MICROSECOND, _preset("3us")),
-        Converter("ads8860", "ADS8860", 16, 2.5, _MICROSECOND, _preset("4us")),
-        Converter("xadc", "XADC (Xilinx 7-series)", 12, 1.0, _MICROSECOND, _preset("6us")),
+        Converter("ad7476a", "AD7476A (Pmod AD1)", 12, 3.3, _preset("3us")),
+        Converter("ads8860", "ADS8860", 16, 2.5, _preset("4us")),
+        Converter("xadc", "XADC (Xilinx 7-series)", 12, 1.0, _preset("6us")),
     )
 }
 

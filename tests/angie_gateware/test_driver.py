@@ -228,7 +228,7 @@ def test_a_bank_beyond_any_rom_is_refused_with_the_count_that_fits():
         (lambda: Driver(Slow(), lanes=0), "lanes must be a whole number from 1 to 32"),
         (lambda: Driver(Slow(), clocks_per_step=1.5), "clocks per step must be a whole number"),
         (lambda: Driver(Slow(), lanes=2, clocks_per_step=2), "leave the other at 1"),
-        (lambda: Driver(Slow(), lanes=4), "use 3 lanes or fewer"),
+        (lambda: Driver(Slow(), lanes=4), "lower the lanes to 3"),
         (lambda: Driver(Slow(), lanes=2, triggered=True), "9 steps are no multiple of 2"),
         (lambda: Slow(shortest_gap=4), "shortest_gap must be a whole number from 1 to 3"),
         (lambda: Design(SHORT_SEAMS), "needs an angie.Spec"),

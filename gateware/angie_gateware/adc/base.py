@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """What every front end has: its ports, its shortest cycle, and the count of missed strobes."""
 
 import math
@@ -50,11 +51,12 @@ class FrontEnd(wiring.Component):
         cycle, gap = self.cycle / self.clock, spec.min_steps * spec.grid
         if gap < cycle:
             enough = math.ceil(cycle / spec.grid) * spec.grid
-            faster = ", or use a faster clock" if gap > self.converter.shortest_cycle else ""
+            slower = " and lower the rate" if enough * spec.actual_rate > 1 else ""
+            faster = ", or use a faster clock" if gap >= self._least_cycle() else ""
             raise InputError(
                 f"min gap {format_time(gap)} is shorter than the {format_time(cycle)} that the "
                 f"{self.converter.title} needs at a clock of {format_frequency(self.clock)}: "
-                f"raise the min gap to {format_time(enough, None)} or more{faster}"
+                f"raise the min gap to {format_time(enough, None)} or more{slower}{faster}"
             )
 
     def elaborate(self, platform: Any) -> Module:
@@ -70,6 +72,11 @@ class FrontEnd(wiring.Component):
     def _convert(self, m: Module, start: Value) -> Value:
         """Add the logic that works the pins and offers a sample. Returns "not yet free"."""
         raise NotImplementedError
+
+    def _least_cycle(self) -> Fraction:
+        """The cycle in seconds at the fastest clock that is allowed."""
+        fastest = type(self)(self.clocks_allowed[1])  # type: ignore[call-arg]
+        return fastest.cycle / fastest.clock
 
     def _clocks(self, nanoseconds: float) -> int:
         """The fewest clocks that last this long."""

@@ -63,6 +63,6 @@ def _too_slow(plan: Plan, clocks_per_step: Fraction) -> str:
         f"{format_frequency(clocks_per_step / spec.grid)} this spec's mean period of "
         f"{format_time(1 / spec.actual_rate)} lasts only "
         f"{math.floor(100 * clocks_per_step * spec.grid_points / spec.samples) / 100:g}: "
-        f"use a clock of {format_frequency(enough / spec.grid, None)} ({pace}) or faster, "
+        f"use a clock of {format_frequency(enough / spec.grid, 12)} ({pace}) or faster, "
         "lower the rate, or play a bank from a ROM"
     )
