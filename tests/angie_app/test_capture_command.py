@@ -75,19 +75,28 @@ def test_an_unplugged_cable_keeps_what_was_recorded(cli, bank):
     assert load_recording("take").steps.tolist() == looped_steps(bank, 5)[:256].tolist()
 
 
-def test_ctrl_c_stops_the_board_and_keeps_what_was_recorded(cli, bank):
-    before = signal.getsignal(signal.SIGINT)
+@pytest.fixture(params=["SIGINT", "SIGHUP"])
+def number(request):
+    """A signal that is not ignored, however the tests were started."""
+    number = getattr(signal, request.param)
+    before = signal.signal(number, signal.default_int_handler)
+    yield number
+    signal.signal(number, before)
+
+
+def test_ctrl_c_or_a_hang_up_stops_the_board_and_keeps_what_was_recorded(cli, bank, number):
+    before = signal.getsignal(number)
 
     def interrupt(data):
-        if board.strobes >= 256 and not sent and signal.getsignal(signal.SIGINT) is not before:
-            sent.append(os.kill(os.getpid(), signal.SIGINT))
+        if board.strobes >= 256 and not sent and signal.getsignal(number) is not before:
+            sent.append(os.kill(os.getpid(), number))
         return data
 
     board, sent = FakeBoard(EXPERIMENT_1), []
     outcome = capture(cli, BadCable(board, up=interrupt), "--frames", 10_000, "--json")
     assert (outcome.status, outcome.json["lost"]) == (130, 0)
     assert 256 <= len(load_recording("take")) == board.strobes == board.wanted < 10**6
-    assert signal.getsignal(signal.SIGINT) is before
+    assert signal.getsignal(number) is before
 
 
 @pytest.mark.parametrize(
@@ -129,6 +138,15 @@ def test_sim_with_the_on_chip_generator_and_a_tone(cli):
     (offset, *tone), squares, *_ = np.linalg.lstsq(basis, recording.values)
     assert (offset, np.hypot(*tone)) == pytest.approx((5, 2), abs=0.01)
     assert math.sqrt(squares[0] / 27) == pytest.approx(0.005, rel=0.4)
+
+
+def test_a_slow_link_warns_of_a_long_simulation(cli, bank, monkeypatch):
+    def interrupt(port):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(SimulatedPort, "read", interrupt)
+    outcome = cli("capture", "bank.npz", "--port", "sim", "--baud", 300, "-o", "take")
+    assert outcome.status == 130 and "takes minutes or more" in outcome.err
 
 
 @pytest.mark.parametrize(

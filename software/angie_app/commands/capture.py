@@ -73,10 +73,12 @@ class LinkOptions(SignalOptions):
             patterns=None if bank is None else len(played(bank, frames)),
         )
         check_rate(Plan(spec, frames), design.baud, design.fifo_depth)  # before any simulation
-        source = self.signal(spec, converter, full_scale)
-        if (clocks := int(frames * spec.actual_duration * design.clock)) > _SLOW_SIMULATION:
+        port = SimulatedPort(design, self.signal(spec, converter, full_scale))
+        # At a low baud rate, the commands take longer than the frames.
+        seconds = frames * spec.actual_duration + port.timeout
+        if (clocks := int(seconds * design.clock)) > _SLOW_SIMULATION:
             output.note(f"simulating {clocks:,} clocks takes minutes or more; Ctrl-C ends it early")
-        return Device(SimulatedPort(design, source), full_scale=full_scale)
+        return Device(port, full_scale=full_scale)
 
 
 @grouped
@@ -123,6 +125,8 @@ def command(
             total = frames * (spec or device.spec).samples
             with _interrupts_held() as interrupted:
                 recording, file = _record(device, name, interrupted, lambda n: show(n, total))
+    if interrupted.is_set():  # said only now, since printing to a closed terminal fails
+        output.note("interrupted: keeping what was recorded")
     _report(recording, file, device, as_json)
     if interrupted.is_set() or recording.lost:
         raise Exit(130 if interrupted.is_set() else 1)
@@ -140,7 +144,6 @@ def _record(
         while not interrupted.is_set() and device.poll():
             show(device.received)
         if interrupted.is_set():
-            output.note("interrupted: keeping what was recorded")
             device.stop()
     except AngieError as error:
         if device.received:
@@ -157,7 +160,9 @@ def _interrupts_held() -> Iterator[threading.Event]:
     """Turn Ctrl-C into a flag, so that it cannot strike before the samples are on the disk."""
     interrupted = threading.Event()
     is_main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    numbers = [signal.SIGINT, signal.SIGTERM] if is_main else []
+    if is_main and hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)  # the terminal closes; under nohup the capture goes on
     before = {number: signal.signal(number, lambda *_: interrupted.set()) for number in numbers}
     try:
         yield interrupted
