@@ -52,4 +52,19 @@ class BankOptions(SpecOptions):
         )
         for note in bank.spec.notes if values else ():
             output.note(note)
+        if self.labels is None and bank.generator is None and _may_have_labels(bank):
+            output.note(
+                "pattern 1 may start with numbers that only label the rest: "
+                "if so, give --labels row or --labels column"
+            )
         return bank
+
+
+def _may_have_labels(bank: "Bank") -> bool:
+    """Whether the first pattern is 1, 2, 3, …, or the only one has a first step too many."""
+    spec, first = bank.spec, bank.points[0]
+    if first[0] != 1 or not 1 < len(first) < spec.grid_points:
+        return False
+    if len(bank) == 1:
+        return len(first) == spec.samples + 1
+    return bool((first[1:] == first[:-1] + 1).all())

@@ -47,3 +47,15 @@ def test_flags_check_a_bank_against_another_spec(cli):
     bag(SPEC, [[1, 4, 9]]).save("bank.npz")
     flags = "--duration", "12us", "--grid", "1us", "--rate", "250kHz", "--min-gap", "4us"
     assert cli("check", "bank.npz", *flags, "--json").json["gamma_min"] == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "base", "labels"),
+    [("1,2,3\n1,5,9\n2,6,10\n", 1, "row"), ("0,1,5,9\n", 0, "column"), ("0\n1\n5\n9\n", 0, "row")],
+)
+def test_labels_that_pass_for_points_get_a_note_with_the_flag(cli, tmp_path, text, base, labels):
+    (tmp_path / "a.csv").write_text(text)
+    check = "check", "a.csv", "--base", base, "--duration", 12, "--grid", 1, "--rate", 0.25
+    assert f"--labels {labels}" in cli(*check).err
+    settled = cli(*check, "--min-gap", 2, "--labels", labels)
+    assert (settled.status, settled.err) == (0, "")

@@ -55,8 +55,9 @@ def delimiter(line: str) -> str | None:
 
 def split(line: str) -> list[str]:
     """The line's cells, without quotes, spaces or a comment at the end."""
-    if '"' not in line:
-        line = _REMARK.sub("", line)
+    remark = _REMARK.search(line)
+    if remark and line.count('"', 0, remark.start()) % 2 == 0:  # or it stands in a quoted cell
+        line = line[: remark.start()]
     mark = delimiter(line)
     if mark != ";":
         line = line.rstrip().rstrip(";")

@@ -42,7 +42,8 @@ def _has_label_row(table: Table, spec: Spec, base: int) -> bool:
         return False
     if width == 1:
         return base == 1 and height == spec.samples + 1
-    if base == 1 or (short and width == spec.samples + 1):
+    above_columns = height == spec.samples + 1 and width != spec.samples
+    if base == 1 or above_columns or (short and width == spec.samples + 1):
         return True
     if width < _NO_ACCIDENT or spec.samples == spec.grid_points:
         return False

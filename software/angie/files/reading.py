@@ -81,13 +81,18 @@ class _Converter:
                 f"it has a pattern of {width:,} points, on a grid of {self.spec.grid_points:,}: "
                 "save it as an array of (patterns, samples)"
             )
-        pieces = (self._convert(start, rows) for start, rows in chunks(self.table.values))
+        foreign_text = self.table.lines is not None and not self.table.metadata.native
+        if foreign_text and width > self.spec.samples:
+            # Runs of tabs leave empty cells amid a pattern, which must not lengthen it.
+            filled = (np.count_nonzero(~np.isnan(r), axis=1) for _, r in chunks(self.table.values))
+            width = max(self.spec.samples, *(int(lengths.max()) for lengths in filled))
+        pieces = (self._convert(start, rows, width) for start, rows in chunks(self.table.values))
         points = gathered(pieces, height * width, point_type(self.spec)).reshape(height, width)
         if not self.table.metadata.native and not any(r[:, 0].any() for _, r in chunks(points)):
             raise InputError("it holds only zeros: if they are points, give --base 0")
         return points
 
-    def _convert(self, start: int, rows: NDArray[Any]) -> Points:
+    def _convert(self, start: int, rows: NDArray[Any], width: int) -> Points:
         with np.errstate(invalid="ignore", over="ignore"):
             steps = rows.astype(np.float64, order="C")
             if self.table.metadata.seconds:
@@ -119,7 +124,7 @@ class _Converter:
         if disorder.any() or np.isnan(points).any():
             points.sort(axis=1)  # which moves NaN to the end
             np.nan_to_num(points, copy=False)
-        return points.astype(point_type(self.spec))
+        return points[:, :width].astype(point_type(self.spec))
 
     def _why_fractional(self) -> str:
         if self.table.metadata.seconds:
