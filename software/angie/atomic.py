@@ -1,8 +1,10 @@
 """Writes that leave an existing file whole unless they finish."""
 
+import errno
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,7 +18,7 @@ PathLike = str | os.PathLike[str]
 @contextmanager
 def writing(path: PathLike) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` when the block ends without an error."""
-    try:
+    with _reported(path):
         if Path(path).exists() and not Path(path).is_file():
             # A device or a pipe cannot be replaced; a folder fails here with the right reason.
             with Path(path).open("wb") as file:
@@ -24,14 +26,31 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
         else:
             with _replacing(Path(os.path.realpath(path))) as file:
                 yield file
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse before long work a place that `writing` would refuse after it. It leaves no trace."""
+    with _reported(path):
+        target = Path(os.path.realpath(path))
+        if target.is_dir():
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        if target.is_file() or not Path(path).exists():
+            folder = next(folder for folder in target.parents if folder.exists())
+            tempfile.TemporaryFile(dir=folder).close()
 
 
 def write_text(path: PathLike, text: str) -> None:
     """Write UTF-8 text atomically."""
     with writing(path) as file:
         file.write(text.encode())
+
+
+@contextmanager
+def _reported(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
 
 
 @contextmanager

@@ -111,7 +111,7 @@ def stream(
     spec, threads = request.spec, thread_count(threads)
     kind = generators.find(generator)
     fill = kind.prepare(request)
-    rows = rows or 4 * chunk_rows(spec.samples)
+    rows = rows or chunk_rows(spec.samples // 4)  # work for several threads, or one long pattern
     for start in range(0, request.count, rows):
         chunk = np.empty((min(rows, request.count - start), spec.samples), point_type(spec))
         fill_rows(fill, chunk, start, threads)

@@ -1,7 +1,8 @@
 """The options that the studies share."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,14 +28,18 @@ Scheduler = Annotated[
 ]
 
 
-def chosen_generators(given: list[str] | None) -> "list[str | GeneratorFunction] | None":
-    """The names, which commas may join, with the user's functions loaded."""
+@contextmanager
+def chosen_generators(given: list[str] | None) -> Iterator["list[str | GeneratorFunction] | None"]:
+    """The names, which commas may join, with the user's functions loaded.
+
+    What these print in the block goes to standard error, so that it does not spoil the result.
+    """
     from angie.studies.sources import load_function
 
-    if not given:
-        return None
-    names = [name for text in given for name in ([text] if ":" in text else text.split(","))]
-    return [load_function(name) if ":" in name else name.strip() for name in dict.fromkeys(names)]
+    parts = ([text] if ":" in text else text.split(",") for text in given or ())
+    names = dict.fromkeys(name for part in parts for name in part)
+    with redirect_stdout(sys.stderr):
+        yield [load_function(name) if ":" in name else name.strip() for name in names] or None
 
 
 @contextmanager

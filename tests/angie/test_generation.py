@@ -90,3 +90,8 @@ def test_bad_arguments(arguments, cause, monkeypatch):
     monkeypatch.setattr("angie.generation.memory_bytes", lambda: 16 * 10**9)
     with pytest.raises(angie.InputError, match=cause):
         angie.generate(**{"spec": EXPERIMENT_1, "count": 5} | arguments)
+
+
+def test_very_long_patterns_stream_one_at_a_time():
+    request = make_request(angie.Spec("10s", "1us", "500kHz"), 4, "flat", None, 1)
+    assert next(stream("flat", request)).shape == (1, 5_000_000)

@@ -52,3 +52,20 @@ def test_generate_writes_the_librarys_bank(cli, name, flags, keywords):
     expected = angie.generate(EXPERIMENT_1, 7, seed=done.json["seed"], **keywords)
     assert np.array_equal(stored.points, expected.points)
     assert repr(stored) == repr(expected)
+
+
+@pytest.mark.parametrize("name", ["folder.npz", "nuslist", "a.bin"])
+def test_a_file_that_cannot_be_written_is_refused_before_balancing(
+    cli, tmp_path, monkeypatch, name
+):
+    (tmp_path / "folder.npz").mkdir()
+    monkeypatch.setattr("angie.refine.balance.balance_points", lambda *_: pytest.fail("too late"))
+    assert cli("generate", *EXPERIMENT_1_FLAGS, "--balance", "-o", name).status == 2
+
+
+def test_a_balanced_bank_stores_the_seed_that_was_drawn(cli):
+    cli("generate", *EXPERIMENT_1_FLAGS, "--count", 2, "--balance", "--unique", "-o", "a.npz")
+    bank = angie.load("a.npz")
+    again = angie.generate(EXPERIMENT_1, 2, seed=bank.seed, balance=True, unique=True)
+    assert bank.balance and bank.unique
+    assert np.array_equal(bank.points, again.points)

@@ -76,3 +76,30 @@ def test_bad_input_is_refused_before_any_work(cli, flags, message):
     outcome = cli(*SWEEP, *flags)
     assert (outcome.status, list(Path().iterdir())) == (2, [])
     assert message in outcome.err
+
+
+@pytest.mark.parametrize("command", ["sweep", "tune"])
+def test_what_the_users_generator_prints_stays_out_of_the_json(cli, command):
+    Path("loud.py").write_text(
+        "print('loading')\n"
+        "def own(spec, count, variance, rng):\n"
+        "    print('drawing')\n"
+        "    return [range(1, 1000, 10)] * count\n"
+    )
+    done = cli(command, *EXPERIMENT_1_FLAGS, "--count", 5, "--generator", "loud.py:own", "--json")
+    assert "seed" in done.json
+    assert "loading" in done.err and "drawing" in done.err
+
+
+@pytest.mark.parametrize("text", ["\nraise SystemExit", "def own(*_):\n    raise SystemExit"])
+def test_a_generator_that_exits_is_an_error(cli, text):
+    Path("quits.py").write_text(text)
+    done = cli(*SWEEP, "--generator", "quits.py:own")
+    assert done.status == 2 and "line 2" in done.err
+
+
+def test_a_plot_that_cannot_be_written_is_refused_before_the_work(cli):
+    Path("taken.png").mkdir()
+    done = cli(*SWEEP, "--plot", "taken.png")
+    assert done.status == 2 and "cannot write taken.png" in done.err
+    assert [path.name for path in Path().iterdir()] == ["taken.png"]

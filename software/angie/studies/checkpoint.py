@@ -25,8 +25,10 @@ class Checkpoint:
         self._path = None if path is None else Path(path)
         self._trials: dict[str, Trial] = {}
         self._version = version("angie")
-        if self._path and self._path.exists():
-            self._read(self._path)
+        if self._path:
+            atomic.require_writable(self._path)
+            if self._path.exists():
+                self._read(self._path)
 
     def key(self, job: Job) -> str:
         """The name under which the job's trial is kept."""
@@ -44,8 +46,6 @@ class Checkpoint:
             kept = {key: vars(trial) for key, trial in self._trials.items()}
             content = _FORMAT | {"seed": self.seed, "trials": kept}
             atomic.write_text(self._path, json.dumps(content, default=vars))
-            if not self._trials:
-                self._path.unlink()  # it can be written, and there is nothing to resume yet
 
     def _read(self, path: Path) -> None:
         try:

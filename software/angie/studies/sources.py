@@ -68,7 +68,7 @@ class Custom:
             wanted = min(rows, count - start)
             try:
                 yield _as_points(spec, self.function(spec, wanted, variance or 0.0, rng), wanted)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 raise InputError(
                     f"the generator {self.name}(spec, count, variance, rng) failed at "
                     f"variance {variance:g}: {_described(error)}"
@@ -97,7 +97,7 @@ def load_function(text: str) -> GeneratorFunction:
     try:
         # A file's functions belong to no module, so they travel to a cluster by value.
         names = runpy.run_path(str(beside)) if beside.is_file() else vars(import_module(place))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise InputError(
             f"cannot load the generator {quoted(text)}: {_described(error)}"
         ) from error
@@ -122,7 +122,7 @@ def _as_points(spec: Spec, patterns: Any, count: int) -> Points:
     return Bank(spec, patterns).points
 
 
-def _described(error: Exception) -> str:
+def _described(error: BaseException) -> str:
     """The error with the user's line, which is all that a traceback would add."""
     if isinstance(error, InputError):
         return str(error)

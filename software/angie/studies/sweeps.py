@@ -199,7 +199,7 @@ def _sources(generators: Iterable[str | GeneratorFunction]) -> list[Source]:
 
 
 def _variances(spec: Spec, given: Iterable[float]) -> list[float]:
-    listed = list(given) if isinstance(given, Iterable) else [given]
+    listed = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
     if not 0 < len(listed) <= _MOST_VARIANCES:
         raise InputError(f"give from 1 to {_MOST_VARIANCES:,} variances, not {len(listed):,}")
     return sorted({_checked(spec, variance=variance).variance for variance in listed})

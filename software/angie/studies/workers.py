@@ -32,7 +32,6 @@ def run_jobs(
     keys = [store.key(job) for job in jobs]
     done = {key: trial for key in keys if (trial := store.get(key))}
     resumed, report = len(done), progress or (lambda done, total: None)
-    store.put({})  # a place that cannot be written fails before the work, not after
     report(resumed, len(jobs))
     with _local(threads) if scheduler is None else _cluster(scheduler) as submit:
         running = {submit(job): key for job, key in zip(jobs, keys, strict=True) if key not in done}

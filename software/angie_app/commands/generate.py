@@ -1,6 +1,7 @@
 """`angie generate`."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -33,18 +34,9 @@ def command(
       angie generate --duration 1ms --grid 1us --rate 100kHz --min-gap 5us \\
         --count 20 --seed 1 -o bank.npz
     """
-    from angie.bank import origin
-    from angie.files.formats import output_format
-
     spec = given.require()
-    output_format(path)  # refuse a wrong suffix before the work
     with output.progress("generating") as report:
-        if balance or patterns.unique:
-            bank = angie.generate(spec, balance=balance, **vars(patterns))
-            bank.save(path)
-            made = origin(bank)
-        else:
-            made = _stream(spec, patterns, path, report)
+        made = _write(spec, patterns, balance, path, report)
     if patterns.variance is not None and made["variance"] is None:
         output.note(f"{patterns.generator} takes no variance, so --variance had no effect")
     line = (
@@ -52,26 +44,35 @@ def command(
         f"{output.counted(spec.samples, 'point')}, "
         f"from {made['generator']} with seed {made['seed']}"
     )
-    data = {"file": path, "patterns": patterns.count, "balance": balance, "unique": False} | made
+    data = {"file": path, "patterns": patterns.count} | made
     output.result(data, [line], as_json)
 
 
-def _stream(
-    spec: angie.Spec, patterns: PatternOptions, path: Path, report: Callable[[int, int], None]
+def _write(
+    spec: angie.Spec,
+    patterns: PatternOptions,
+    balance: bool,
+    path: Path,
+    report: Callable[[int, int], None],
 ) -> dict[str, Any]:
     """Write the bank as it is drawn, so that it may be larger than memory. Returns its origin."""
     from angie.files import save_stream
     from angie.generation import make_request, origin_of, stream
 
-    def reported(chunks: Iterable["Points"]) -> Iterator["Points"]:
+    name, best_of = patterns.generator, patterns.best_of
+    request = make_request(spec, patterns.count, name, patterns.variance, patterns.seed)
+    made = {"balance": balance, "unique": patterns.unique} | origin_of(name, request, best_of)
+
+    # Nothing is drawn until the file asks for it, so one that cannot be written costs no work.
+    def drawn() -> Iterator["Points"]:
+        if balance or patterns.unique:
+            seeded = replace(patterns, seed=request.seed)
+            yield angie.generate(spec, balance=balance, **vars(seeded)).points
+            return
         done = 0
-        for chunk in chunks:
+        for chunk in stream(name, request, patterns.threads, best_of=best_of):
             yield chunk
             report(done := done + len(chunk), patterns.count)
 
-    name, best_of = patterns.generator, patterns.best_of
-    request = make_request(spec, patterns.count, name, patterns.variance, patterns.seed)
-    made = origin_of(name, request, best_of)
-    chunks = stream(name, request, patterns.threads, best_of=best_of)
-    save_stream(path, spec, made, request.count, reported(chunks))
+    save_stream(path, spec, made, request.count, drawn())
     return made

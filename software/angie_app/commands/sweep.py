@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from angie.atomic import require_writable
 from angie.errors import InputError, SetupError, quoted
 from angie_app import output
 from angie_app.options import Json, Seed, SpecOptions, Threads, grouped
@@ -77,13 +78,15 @@ def command(
     """
     from angie.studies import sweeps
 
-    spec, chosen = given.require(), chosen_generators(generators)
+    spec = given.require()
     values = [value for text in variances for value in _read(text)] if variances else None
     count, max_count = sizes.counts(spec)
     sweeps.table_format(path)
     picture = _picture_path(picture, path)
+    for file in filter(None, (path, picture)):
+        require_writable(file)
     with resumable(path.with_name(f"{path.name}.checkpoint")) as checkpoint:
-        with output.progress("Sweeping") as progress:
+        with chosen_generators(generators) as chosen, output.progress("Sweeping") as progress:
             result = sweeps.sweep(
                 spec, chosen, values, count=count, max_count=max_count, seed=seed, threads=threads,
                 scheduler=scheduler, checkpoint=checkpoint, progress=progress,

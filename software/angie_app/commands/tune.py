@@ -37,8 +37,8 @@ def command(
     """
     from angie.studies import tune
 
-    spec, chosen = given.require(), chosen_generators(generators)
-    with output.progress("Trying generators") as progress:
+    spec = given.require()
+    with chosen_generators(generators) as chosen, output.progress("Trying generators") as progress:
         advice = tune(
             spec, chosen, count=count, seed=seed, triggered=triggered, threads=threads,
             progress=progress,
