@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
+from numbers import Real
 
 from angie import limits
 from angie.errors import InputError, SpecError, quoted
@@ -41,13 +42,14 @@ class Spec:
         min_gap: Quantity | None = None,
         max_gap: Quantity | None = None,
     ) -> None:
-        no_max = max_gap is None or max_gap in (math.inf, "inf")
         vars(self).update(
             duration=_positive("duration", duration),
             grid=_positive("grid", grid),
             rate=_positive("rate", rate),
             min_gap=None if min_gap is None else _positive("min_gap", min_gap) or None,
-            max_gap=None if max_gap is None or no_max else _positive("max_gap", max_gap),
+            max_gap=None
+            if max_gap is None or is_endless(max_gap)
+            else _positive("max_gap", max_gap),
         )
         self._check_grid()
         self._check_rate()
@@ -195,6 +197,13 @@ class Spec:
     def _gap(self, asked: Fraction, steps: int) -> str:
         on_grid = "" if asked == steps * self.grid else f" ({self._steps(steps)} on the grid)"
         return format_time(asked, None) + on_grid
+
+
+def is_endless(gap: object) -> bool:
+    """Whether a max gap is infinity, as a number or as text, which means no limit."""
+    return (
+        gap.lower() == "inf" if isinstance(gap, str) else isinstance(gap, Real) and gap == math.inf
+    )
 
 
 def _positive(field: str, value: Quantity) -> Fraction:

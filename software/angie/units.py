@@ -40,6 +40,7 @@ _QUANTITY = re.compile(
     re.ASCII,
 )
 _LONGEST_TEXT = 200
+_NUMBER_OR_TEXT = (str, Real, Decimal)
 
 
 def parse_time(value: Quantity, name: str = "time") -> Fraction:
@@ -73,7 +74,8 @@ def _exact(number: Fraction | float) -> Fraction:
 
 
 def _parse(value: object, name: str, kind: _Kind) -> Fraction:
-    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+    # NumPy's timedelta64 passes for a whole number, and would lose its unit.
+    if type(value).__name__ in ("bool", "timedelta64") or not isinstance(value, _NUMBER_OR_TEXT):
         raise InputError(f"{name} must be {kind.example}, not {quoted(value)}")
     if isinstance(value, Rational):
         number: Fraction | None = Fraction(int(value.numerator), int(value.denominator))

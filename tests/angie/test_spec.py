@@ -2,6 +2,7 @@ import pickle
 import re
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -92,3 +93,14 @@ def test_a_spec_is_a_value(spec):
     assert len({spec, Spec(**spec.as_dict())}) == 1
     with pytest.raises(AttributeError):
         spec.rate = 1
+
+
+@pytest.mark.parametrize("gap", [np.timedelta64(50_000, "ns"), np.array([1e-4, 2e-4])])
+def test_numpy_values_that_are_no_seconds_are_refused(gap):
+    with pytest.raises(SpecError, match="max gap must be a time"):
+        Spec("1ms", "1us", "100kHz", max_gap=gap)
+
+
+@pytest.mark.parametrize("gap", ["inf", "Inf", np.float32("inf")])
+def test_an_endless_max_gap_is_no_limit(gap):
+    assert Spec("1ms", "1us", "100kHz", max_gap=gap).max_steps is None

@@ -90,3 +90,25 @@ def test_recover_warns_when_the_signal_is_not_sparse(cli, bank):
     np.savetxt("noise.csv", np.c_[bank.times[0], np.random.default_rng(1).normal(size=100)])
     done = cli("recover", "noise.csv")
     assert done.status == 0 and "not sparse" in done.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "way_out"),
+    [
+        (["-o", "out.png"], "--plot"),
+        (["--time-unit", "us"], "leave out"),
+        (["-o", "out.csv", "--plot", "bank.npz/a.png"], "cannot write"),
+    ],
+)
+def test_recover_refuses_what_it_cannot_heed_before_it_writes(cli, recording, flags, way_out):
+    done = cli("recover", "tone", *flags)
+    assert done.status == 2 and way_out in done.err
+    assert not list(Path().glob("out.*"))
+
+
+def test_a_clocks_timestamps_get_advice_that_works(cli, bank):
+    rows = np.c_[1.7e9 + bank.times[0], np.sin(2 * np.pi * 4e4 * bank.times[0])]
+    np.savetxt("log.csv", rows, "%.6f")
+    assert "from the first sample" in cli("recover", "log.csv").err
+    assert "from the first sample" in cli("recover", "log.csv", "--grid", "1us", "-o", "w.csv").err
+    assert (np.diff(np.loadtxt("w.csv", delimiter=",", skiprows=1)[:, 0]) > 0).all()

@@ -13,6 +13,9 @@ _BRACKETED = re.compile(r"[(\[{]\s*([^)\]}]*?)\s*[)\]}]")
 _TIME_NAME = re.compile(
     r"(?:t|x|x-axis|times?|timestamp|zeit|temps|tiempo|tempo|tijd|seconds?)(?![a-z])", re.IGNORECASE
 )
+_JOINED_UNIT = re.compile(r"^time(?:stamp)?([a-z]+)$", re.IGNORECASE)
+_RULER = re.compile(r"[-=_*+:,;|\s]+")
+_MOST_REMARKS = 5
 _INDEX_NAMES = ("", "#", "index", "unnamed: 0", "n", "no", "sample", "sequence")
 _SPELLED = {"milli": "m", "micro": "u", "nano": "n", "pico": "p"}
 _VOLTS = {"V": 1.0, "volt": 1.0, "volts": 1.0, "mV": 1e-3, "uV": 1e-6, "μV": 1e-6, "kV": 1e3}
@@ -30,6 +33,11 @@ class Column:
     def is_time(self) -> bool:
         """Whether the heading says that these are times."""
         return _TIME_NAME.match(self.name) is not None or self._seconds() is not None
+
+    @property
+    def is_time_in_units(self) -> bool:
+        """Whether it says so both by its name and by a unit."""
+        return _TIME_NAME.match(self.name) is not None and self._seconds() is not None
 
     @property
     def is_index(self) -> bool:
@@ -55,24 +63,20 @@ class Column:
         return next(filter(None, map(_unit_seconds, self._units())), None)
 
     def _units(self) -> list[str]:
-        """What may be the unit in `t (ms)`, `t_ms`, `t/ms` or `t in ms`."""
+        """What may be the unit in `t (ms)`, `t_ms`, `t/ms`, `t in ms` or `TimeMs`."""
         text = unicodedata.normalize("NFKC", f"{self.name} {self.unit}").strip()
-        return _BRACKETED.findall(text) + re.split(r"[\s_/,-]+", text)[-1:]
+        last_word = re.split(r"[\s_/,-]+", text)[-1]
+        return [*_BRACKETED.findall(text), last_word, *_JOINED_UNIT.findall(text)]
 
 
 def columns(preamble: Sequence[str], width: int) -> list[Column]:
     """The headings of a table this wide, from the last lines before it."""
-    rows = [_names(line) for line in preamble]
-    fitting: list[list[str]] = []
-    for row in reversed(rows[-2:]):
-        if len(row) == width - 1 and width > 2 and _TIME_NAME.match(row[0]):
-            row = ["", *row]  # nothing stands above an index
-        if len(row) < width or any(cells.number(cell) is not None for cell in row[:2] if cell):
-            break
-        fitting.insert(0, row[:width])
-    if len(fitting) == 2 and not _is_units(fitting[1]):
-        del fitting[0]
-    found = [Column(*texts) for texts in zip(*fitting, strict=True)] or [Column()] * width
+    rows = [_names(line, width) for line in preamble if not _RULER.fullmatch(line)]
+    found = _headings(rows, width)
+    if not any(column.is_time for column in found):
+        # Remarks may stand between the table and the heading that gives its unit of time.
+        earlier = (_headings(rows[:-skipped], width) for skipped in range(1, _MOST_REMARKS + 1))
+        found = next((each for each in earlier if any(c.is_time_in_units for c in each)), found)
     stated = {row[0].lower(): row[1] for row in rows if len(row) > 1}
     for at, key in enumerate(_UNIT_SETTINGS):
         if key in stated and not found[at].unit:
@@ -91,12 +95,30 @@ def sequence_timing(preamble: Sequence[str]) -> tuple[float, float] | None:
     return None
 
 
-def _names(line: str) -> list[str]:
-    row = cells.split(line)
-    if cells.delimiter(line) is not None:
+def _headings(rows: list[list[str]], width: int) -> list[Column]:
+    """From the last row, or from the last two if the second holds units."""
+    fitting: list[list[str]] = []
+    for row in reversed(rows[-2:]):
+        if len(row) == width - 1 and width > 2 and _TIME_NAME.match(row[0]):
+            row = ["", *row]  # nothing stands above an index
+        if len(row) < width or any(cells.number(cell) is not None for cell in row[:2] if cell):
+            break
+        fitting.insert(0, row[:width])
+    if len(fitting) == 2 and not _is_units(fitting[1]):
+        del fitting[0]
+    return [Column(*texts) for texts in zip(*fitting, strict=True)] or [Column()] * width
+
+
+def _names(line: str, width: int) -> list[str]:
+    row, mark = cells.split(line), cells.delimiter(line)
+    if mark not in (None, "\t") or '"' in line:
         return row
+    # In aligned columns a name may hold single spaces. Failing that, each may end in its unit.
+    for names in re.split(r"\s{2,}|\t", line.strip()), re.split(r"(?<=[)\]])\s+", line.strip()):
+        if len(names) == width:
+            return names
     # Between spaces, a unit in brackets belongs to the name before it.
-    return re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line) if '"' not in line else row
+    return row if mark else re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line)
 
 
 def _is_units(row: list[str]) -> bool:

@@ -42,12 +42,16 @@ def read_samples(
         lines = source.lines()
         head = list(islice(lines, _HEAD_LINES))
         start = _table_start(head)
+        numbered = start == 0 and _is_numbered(head)
+        start += numbered
         preamble = [cells.comment(text) or text for _, text in head[:start]]
         preamble = [text for text in preamble if not cells.is_blank(text)]
         rows = next(cells.batches(head[start:]))[:_ROWS_LOOKED_AT]
         first = _first_rows(rows)
-        headings = sample_header.columns(preamble, first.shape[1])
+        headings = _headings(preamble, first)
         time, value, notes = _choose(headings, first, column)
+        if numbered:
+            notes.append("line 1 is taken for the columns' numbers, and left out")
         pairs = np.concatenate(
             [_pairs(batch, time, value) for batch in cells.batches(chain(head[start:], lines))]
         )
@@ -63,8 +67,11 @@ def write_samples(path: PathLike, pieces: Iterable[tuple[Floats, Floats]], in_vo
     """Write runs of times and values as CSV, atomically."""
     with writing(path) as file:
         file.write(b"time (s),value (V)\n" if in_volts else b"time (s),value\n")
-        for piece in pieces:
-            file.write(cells.formatted("%.15g,%.9g\n", np.column_stack(piece)))
+        for times, values in pieces:
+            # Fifteen digits hide a float's rounding, but cannot tell a clock's timestamps apart.
+            crowded = (np.abs(np.diff(times)) < 1e-12 * np.abs(times[1:])).any()
+            row = "%r,%.9g\n" if crowded else "%.15g,%.9g\n"
+            file.write(cells.formatted(row, np.column_stack((times, values))))
 
 
 def _time_unit(given: Quantity) -> float:
@@ -118,6 +125,23 @@ def _is_stray(texts: list[str]) -> bool:
     if texts[0].lstrip()[:1] in ",;" and row == [str(count) for count in range(len(row))]:
         return True
     return any(not _is_row(text) and text.strip("\"' ")[:1].isalpha() for text in texts[1:])
+
+
+def _is_numbered(head: list[Line]) -> bool:
+    """Whether the first line is the `0,1` that pandas writes above fractions without names."""
+    rows = [cells.split(text) for _, text in head[:2]]
+    return rows[0] == ["0", "1"] and bool(rows[-1]) and not any(map(str.isdigit, rows[-1]))
+
+
+def _headings(preamble: list[str], first: Floats) -> list[Column]:
+    """Where runs of tabs leave empty columns, the names belong to the others."""
+    used = [not np.isnan(column).all() for column in first.T]
+    named = sample_header.columns(preamble, len(used))
+    if all(used) or any(named[at].is_time for at in np.flatnonzero(used)):
+        return named
+    packed = iter(sample_header.columns(preamble, sum(used)))
+    spread = [next(packed) if filled else Column() for filled in used]
+    return spread if any(heading.is_time for heading in spread) else named
 
 
 def _flawed_rows(above: list[list[str]], width: int) -> int:

@@ -9,7 +9,7 @@ from angie.errors import InputError, unknown
 from angie.files import sizes
 from angie.files.metadata import SPEC_KEYS
 from angie.files.source import opened
-from angie.spec import Spec
+from angie.spec import Spec, is_endless
 from angie.units import parse_frequency, parse_time
 
 _EXAMPLE = 'write lines such as duration = "1ms", with straight quotes'
@@ -49,7 +49,7 @@ def _check(key: str, value: Any) -> None:
         raise InputError("a spec file has no tables: put its keys at the top level")
     if key not in SPEC_KEYS:
         raise InputError(unknown("key", key, SPEC_KEYS))
-    if (key, value) != ("max_gap", "inf"):
+    if not (key == "max_gap" and is_endless(value)):
         (parse_frequency if key == "rate" else parse_time)(value, key)
 
 

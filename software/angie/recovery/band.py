@@ -75,9 +75,21 @@ def _inferred(times: Floats, highest: float | None) -> Band:
     if step is None:
         raise InputError(
             "the times lie on no grid, so nothing says how high to search: "
-            "give --max-frequency, or the grid's step with --grid"
+            + (_too_large(times) or "give --max-frequency, or the grid's step with --grid")
         )
     return Band(0.5 / step, step, times)
+
+
+def _too_large(times: Floats) -> str | None:
+    """The way out where the times are off their grid because floats cannot hold them on it."""
+    largest = float(np.abs(times).max())
+    resolution = float(np.spacing(largest))
+    if resolution * len(times) < _EXACT**2 * (times[-1] - times[0]):
+        return None
+    return (
+        f"near {largest:.2g} s a float has steps of {format_time(resolution, 2)}, "
+        "so count the times from the first sample"
+    )
 
 
 def _on_grid(times: Floats, grid: float) -> Band:
@@ -92,7 +104,7 @@ def _on_grid(times: Floats, grid: float) -> Band:
     if miss > _ROUNDED:
         warning = (
             f"the times are up to {miss:.2g} steps off the grid of {format_time(grid)}, "
-            "and are used as they are: check --grid and --time-unit"
+            f"and are used as they are: {_too_large(times) or 'check --grid and --time-unit'}"
         )
         return Band(0.5 / grid, None, times, (warning,))
     stride = int(np.gcd.reduce(steps.astype(np.int64)))

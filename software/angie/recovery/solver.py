@@ -59,11 +59,11 @@ def recover(
 def _checked(times: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
     """The samples in order of time."""
     try:
-        if np.iscomplexobj(times) or np.iscomplexobj(values):
-            raise TypeError
-        instants, samples = np.asarray(times, np.float64), np.asarray(values, np.float64)
+        instants, samples = _floats(times), _floats(values)
     except (TypeError, ValueError, OverflowError):
-        raise InputError("times and values must be arrays of real numbers") from None
+        raise InputError(
+            "times and values must be arrays of real numbers, with the times in seconds"
+        ) from None
     if instants.ndim != 1 or instants.shape != samples.shape:
         raise InputError(
             "times and values must be flat arrays of one length, "
@@ -85,6 +85,14 @@ def _checked(times: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
         order = np.argsort(instants, kind="stable")
         return instants[order], samples[order]
     return instants, samples
+
+
+def _floats(given: ArrayLike) -> Floats:
+    """With NaN for what is masked."""
+    array = np.asanyarray(given)
+    if array.dtype.kind in "cmM":  # a cast would drop the imaginary part, or the unit of time
+        raise TypeError
+    return np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan))
 
 
 def _positive(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from angie import InputError
+from angie.atomic import require_writable
 from angie.units import Quantity, format_frequency
 from angie_app import output
 from angie_app.options import Json, SpecOptions, grouped
@@ -66,8 +67,10 @@ def command(
         from angie.recovery.pictures import recovery_figure
 
         canvas.picture_format(plot)
-    if waveform is not None and waveform.resolve() == path.resolve():
-        raise InputError(f"the waveform would replace the samples in {path}: give another name")
+    if waveform is not None:
+        _check_waveform(waveform, path)
+    for file in filter(None, (waveform, plot)):
+        require_writable(file)
     samples, grid = _read(path, given, time_unit, column)
     found = recover(
         samples.times,
@@ -98,6 +101,16 @@ def command(
     output.result(data, [*_lines(found, " V" * samples.in_volts), *written], as_json)
 
 
+def _check_waveform(waveform: Path, source: Path) -> None:
+    if waveform.resolve() == source.resolve():
+        raise InputError(f"the waveform would replace the samples in {source}: give another name")
+    if waveform.suffix.lower() not in ("", ".csv", ".txt"):
+        raise InputError(
+            f"the waveform is CSV, so it cannot go to {waveform}: end the name in .csv, "
+            "or use --plot for a picture"
+        )
+
+
 def _read(
     path: Path, given: SpecOptions, time_unit: str | None, column: str | None
 ) -> tuple["Samples", Quantity | None]:
@@ -108,6 +121,10 @@ def _read(
     grid = given.require().grid if {"duration", "rate"} <= set(values) else values.get("grid")
     if not is_recording(path):
         return read_samples(path, time_unit=time_unit, column=column), grid
+    if time_unit is not None or column is not None:
+        raise InputError(
+            f"{path} is a recording: leave out --time-unit and --column, which are for CSV"
+        )
     recording = load_recording(path)
     samples = Samples(recording.times, recording.values, True, ())
     return samples, recording.spec.grid if grid is None else grid

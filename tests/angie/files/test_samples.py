@@ -36,6 +36,13 @@ SAME = {
     "decimal commas, tabs": "time_ms\tv\n" + rows("{t}\t{v}", 1e-3).replace(".", ","),
     "decimal commas, quoted": "t (ms),v\n" + rows('"{t}","{v}"', 1e-3).replace(".", ","),
     "aligned": "  Time (us)   Value (mV)\n" + rows("{t:>9} {v:>9}", 1, 1000),
+    "aligned, long names": "Elapsed time (us)   Channel A (mV)\n" + rows("{t:>9} {v:>9}", 1, 1000),
+    "long names": "Elapsed time (us) Channel A (mV)\n" + rows("{t} {v}", 1, 1000),
+    "aligned, no brackets": "time in us   value in mV\n" + rows("{t:>9} {v:>9}", 1, 1000),
+    "runs of tabs": "time (us)\tvalue (mV)\n" + rows("{t}\t\t{v}", 1, 1000),
+    "joined unit": "TimeUS,Value\n" + IN_US,
+    "a ruler under the header": "time (us),value\n-----,-----\n" + IN_US,
+    "remarks under the header": "time (us),value\n# run 1\n# cold, dry\n" + IN_US,
     "spelled unit": "Time in microseconds,Value\n" + IN_US,
     "header in a comment": "# time_us, value\n" + IN_US,
     "blank rows and comments": "Run 3\n\n# c\ntime,value\n" + rows("{t},{v},\n,,\n# c"),
@@ -71,6 +78,12 @@ def test_flags_give_the_unit_and_the_column(read):
         np.testing.assert_allclose([samples.times * 1e6, samples.values], [MICROSECONDS, VOLTS])
     with pytest.raises(angie.InputError, match="did you mean ch2"):
         read(text, time_unit="us", column="ch22")
+
+
+def test_the_numbers_that_pandas_gives_columns_are_no_sample(read):
+    samples = read("0,1\n" + rows("{t}.0,{v}", 1))
+    assert samples.times.tolist() == MICROSECONDS and "line 1" in samples.notes[0]
+    assert read("0,1\n2,0.5\n").times.tolist() == [0, 2]
 
 
 def test_rows_without_a_value_are_left_out_aloud(read):

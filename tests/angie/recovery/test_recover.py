@@ -192,3 +192,11 @@ def test_a_comparison_plays_a_bank_in_a_loop():
     assert steps.tolist() == expected
     with pytest.raises(angie.InputError, match="below 500 kHz"):
         compare(bank, [("600kHz", 1)])
+
+
+def test_arrays_that_a_cast_would_misread_are_refused():
+    steps = np.arange(100)
+    with pytest.raises(angie.InputError, match="in seconds"):
+        recover(steps.astype("timedelta64[us]"), steps % 3)
+    with pytest.raises(angie.InputError, match=r"sample 6 .*leave that sample out"):
+        recover(steps, np.ma.array(steps % 3, mask=steps == 5))
