@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from angie.atomic import PathLike, write_text
+from angie.atomic import PathLike
 from angie.errors import InputError, unknown
 from angie.files import sizes
 from angie.files.metadata import SPEC_KEYS
@@ -37,11 +37,6 @@ def read_spec_values(path: PathLike) -> dict[str, Any]:
 def spec_toml(spec: Spec) -> str:
     """The text of a spec file that gives exactly this spec."""
     return "".join(f'{key} = "{value}"\n' for key, value in spec.as_dict().items())
-
-
-def write_spec(spec: Spec, path: PathLike) -> None:
-    """Write a spec file atomically."""
-    write_text(path, spec_toml(spec))
 
 
 def _check(key: str, value: Any) -> None:

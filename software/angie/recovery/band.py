@@ -73,9 +73,10 @@ def _inferred(times: Floats, highest: float | None) -> Band:
         return Band(highest, None, times)
     step = step or infer_grid(times, _ROUNDED)
     if step is None:
+        ways_out = "give --max-frequency, or the grid's step with --grid", _too_large(times)
         raise InputError(
             "the times lie on no grid, so nothing says how high to search: "
-            + (_too_large(times) or "give --max-frequency, or the grid's step with --grid")
+            + "; ".join(filter(None, ways_out))
         )
     return Band(0.5 / step, step, times)
 

@@ -3,7 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import angie
-from angie.files.spec_file import read_spec_values, write_spec
+from angie.atomic import write_text
+from angie.files.spec_file import read_spec_values, spec_toml
 from support import EXPERIMENT_1, random_spec
 
 TEXT = 'duration = 1e-3  # a frame\ngrid = "1 µs"\n\nrate = 100_000\nmin_gap = "5us"\nmax_gap = inf'
@@ -20,7 +21,7 @@ def test_a_spec_file_reads_however_it_was_saved(encoding, end, tmp_path):
 @given(seed=st.integers(0, 10_000))
 def test_a_spec_comes_back_exactly(seed, tmp_path_factory):
     path = tmp_path_factory.getbasetemp() / "round-trip.toml"
-    write_spec(random_spec(seed), path)
+    write_text(path, spec_toml(random_spec(seed)))
     assert angie.Spec(**read_spec_values(path)) == random_spec(seed)
 
 
