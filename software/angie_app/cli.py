@@ -1,6 +1,7 @@
 """The `angie` command: finds the subcommand, and turns errors into messages and exit statuses."""
 
 import inspect
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -72,7 +73,7 @@ def run(arguments: Sequence[str]) -> int:
     except MemoryError:
         message = "out of memory: ask for fewer patterns or a smaller grid"
     except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        message = f"{error.filename}: " * bool(error.filename) + (error.strerror or str(error))
     output.error(message, as_json="--json" in arguments)
     return status
 
@@ -85,6 +86,12 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # not every console can show µ
     try:
-        sys.exit(run(sys.argv[1:]))
+        status = run(sys.argv[1:])
     except KeyboardInterrupt:
-        sys.exit(130)
+        status = 130
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try again as it exits, and complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = status or 2
+    sys.exit(status)

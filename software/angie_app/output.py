@@ -4,7 +4,7 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import PurePath
 from typing import Any
@@ -17,6 +17,7 @@ def result(data: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None
     else:
         for line in lines:
             print(_printable(line))
+    sys.stdout.flush()  # so that a full disk is this command's error
 
 
 def columns(rows: Iterable[Sequence[object]]) -> list[str]:
@@ -40,7 +41,8 @@ def error(message: str, as_json: bool) -> None:
     """Report the error that ends a command."""
     print(f"error: {_printable(message)}", file=sys.stderr)
     if as_json:
-        print(json.dumps({"error": message}))
+        with suppress(OSError):  # standard output may be what failed
+            print(json.dumps({"error": message}))
 
 
 @contextmanager

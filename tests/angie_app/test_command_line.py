@@ -1,10 +1,12 @@
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from angie_app.cli import COMMANDS
+from support import EXPERIMENT_1_FLAGS
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -37,3 +39,17 @@ def test_a_mistyped_command_line_is_bad_input(cli, arguments):
 
 def test_version(cli):
     assert cli("--version").out.startswith("angie 0.")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_full_standard_output_is_one_error(flags):
+    command = [sys.executable, "-m", "angie_app", "spec", *EXPERIMENT_1_FLAGS, *flags]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (2, "error: No space left on device\n")
+
+
+def test_a_c_keyword_is_no_name_for_an_array(cli):
+    cli("generate", *EXPERIMENT_1_FLAGS, "-o", "bank.npz")
+    assert "reserved in C" in cli("export", "bank.npz", "--name", "int", "-o", "bank.h").err

@@ -10,6 +10,11 @@ from angie.files.image import Image
 
 _DEFAULT_NAME = "angie_bank"
 _WORDS_A_LINE = 10
+_RESERVED = (
+    r"auto|bool|break|case|char|const|continue|default|do|double|else|enum|extern|false|float|for|"
+    r"goto|if|inline|int|long|register|restrict|return|short|signed|sizeof|static|struct|switch|"
+    r"true|typedef|union|unsigned|void|volatile|while|u?int\w*_t"
+)
 
 
 def write(file: BinaryIO, rows: Rows, options: Options) -> None:
@@ -19,6 +24,8 @@ def write(file: BinaryIO, rows: Rows, options: Options) -> None:
         raise InputError(
             f"the name {quoted(name)} is no C identifier: use a letter, then letters, digits and _"
         )
+    if re.fullmatch(_RESERVED, name):
+        raise InputError(f"the name {quoted(name)} is reserved in C: choose another")
     image, prefix = Image.of(rows, options), name.upper()
     bits = next(bits for bits in (8, 16, 32, 64) if bits >= image.bits)
     file.write(b"/*\n" + image.comment(" *") + b" */\n")
