@@ -9,10 +9,10 @@ from numba import njit
 from angie.bank import Points
 from angie.generators import Fill, Request, reference
 from angie.generators.bits import Key, make_key
-from angie.generators.lanes import ROWS, Tile, make_tile, store
+from angie.generators.lanes import ROWS, Tile, keep, make_tile, store
 from angie.generators.noise import draw_noise, gain_for, seed_lanes
 from angie.generators.ordering import make_marks, put_in_order
-from angie.generators.simd import LANES, get, nearest, on_grid_or, put
+from angie.generators.simd import LANES, get, nearest, on_grid_or
 
 
 def jittered(request: Request) -> Fill:
@@ -58,6 +58,6 @@ def _draw(
             for row in range(rows):
                 expected = last + period
                 drawn = expected + nearest(get(tile, row) * period)
-                put(tile, row, on_grid_or(drawn, grid_points, 0))
+                keep(out, first, column, tile, row, on_grid_or(drawn, grid_points, 0))
                 last = on_grid_or(drawn, grid_points, last) if adds else expected
             store(out, first, column, tile, rows)

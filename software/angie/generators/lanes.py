@@ -22,6 +22,8 @@ from angie.generators.simd import (
     larger,
     magnitude,
     nearest,
+    prefetch,
+    put,
     smaller,
     transpose_square,
 )
@@ -55,6 +57,13 @@ def draw_between(low: Vector, high: Vector, expected: Vector, noise: Vector) -> 
     """ANGIE's draw: the noise, scaled by the room to the nearer limit, then held to the limits."""
     room = smaller(magnitude(expected - low), magnitude(high - expected))
     return smaller(larger(expected + nearest(noise * room), low), high)
+
+
+@njit(forceinline=True)
+def keep(out: Points, first: int, column: int, tile: Tile, row: int, points: Vector) -> None:
+    """Put a row in the tile, and start to fetch one cache line of those that `store` will write."""
+    put(tile, row, points)
+    prefetch(out, first + (row & (LANES - 1)), column + (row & -LANES))
 
 
 @njit(cache=True, nogil=True)

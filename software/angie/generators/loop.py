@@ -11,9 +11,9 @@ from numba import njit
 from angie.bank import Points
 from angie.generators import Fill, Request
 from angie.generators.bits import Key, below, make_key, word_at
-from angie.generators.lanes import ROWS, Tile, draw_between, make_tile, next_expected, store
+from angie.generators.lanes import ROWS, Tile, draw_between, keep, make_tile, next_expected, store
 from angie.generators.noise import draw_noise, gain_for, seed_lanes
-from angie.generators.simd import LANES, get, larger, put, smaller
+from angie.generators.simd import LANES, get, larger, smaller
 
 
 class Firsts(NamedTuple):
@@ -95,5 +95,5 @@ def _fill(
                     in_frame = grid_points - min_steps * (left - 1)
                     high = smaller(last + max_steps, smaller(target - min_steps * left, in_frame))
                     last = draw_between(low, high, expected, get(tile, row))
-                put(tile, row, last)
+                keep(out, first, column, tile, row, last)
             store(out, first, column, tile, rows)

@@ -6,9 +6,9 @@ from numba import njit
 from angie.bank import Points
 from angie.generators import Fill, Request, reference
 from angie.generators.bits import Key, below, make_key, word_at
-from angie.generators.lanes import ROWS, Tile, draw_between, make_tile, next_expected, store
+from angie.generators.lanes import ROWS, Tile, draw_between, keep, make_tile, next_expected, store
 from angie.generators.noise import draw_noise, gain_for, seed_lanes
-from angie.generators.simd import LANES, get, put, smaller
+from angie.generators.simd import LANES, get, smaller
 
 
 def prepare(request: Request) -> Fill:
@@ -49,5 +49,5 @@ def _fill(
                     expected = next_expected(last, grid_points, left + 1)
                     high = smaller(last + max_steps, grid_points - min_steps * (left - 1))
                     last = draw_between(last + min_steps, high, expected, get(tile, row))
-                put(tile, row, last)
+                keep(out, first, column, tile, row, last)
             store(out, first, column, tile, rows)

@@ -171,6 +171,21 @@ def put(typing: Any, table: Any, row: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, out: Any, row: Any, column: Any) -> Any:
+    """Hint that `out[row, column]` will be written soon. It may lie past the array's end."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        pointer, _ = _address(context, builder, out, values[0], list(values[1:]), 1)
+        for_writing, keep_close, data = map(ir.IntType(32), (1, 3, 1))
+        hint = [builder.bitcast(pointer, cgutils.voidptr_t), for_writing, keep_close, data]
+        declared = ir.FunctionType(ir.VoidType(), [value.type for value in hint])
+        function = cgutils.get_or_insert_function(builder.module, declared, "llvm.prefetch.p0")
+        builder.call(function, hint)
+
+    return types.void(out, types.intp, types.intp), generate
+
+
+@intrinsic
 def transpose_square(typing: Any, out: Any, target: Any, table: Any, source: Any) -> Any:
     """Copy 8 by 8 floats at `source` in `table` to integers at `target` in `out`, transposed."""
 
