@@ -3,10 +3,10 @@
 Run: python benchmarks/files.py [PATTERNS]
 """
 
-import os
-import subprocess
 import sys
 import tempfile
+
+from processes import Run, measure
 
 SPEC = "--duration 1ms --grid 1us --rate 100kHz --min-gap 5us"
 COMMANDS = (
@@ -21,27 +21,22 @@ COMMANDS = (
 )
 
 
-def measure(command, count, folder):
-    """The CPU seconds and the peak resident MiB of one command, in a process of its own."""
-    arguments = [sys.executable, "-m", "angie_app", *command.format(spec=SPEC, count=count).split()]
-    with subprocess.Popen(arguments, cwd=folder, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, command
-    unit = 2**20 if sys.platform == "darwin" else 2**10
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit
+def cost(command: str, count: int, folder: str) -> Run:
+    return measure(*command.format(spec=SPEC, count=count).split(), folder=folder)
 
 
-def main(usual):
+def main(usual: int) -> None:
     counts = 100, usual, 10 * usual
     with tempfile.TemporaryDirectory() as folder:
         for command in COMMANDS[:2]:
-            measure(command, 100, folder)  # fills Numba's cache
-        runs = [[measure(command, count, folder) for command in COMMANDS] for count in counts]
+            cost(command, 100, folder)  # fills Numba's cache
+        runs = [[cost(command, count, folder) for command in COMMANDS] for count in counts]
     print(f"| `angie …` | {' | '.join(f'{count:,} patterns' for count in counts)} |")
     print("|---" * (1 + len(counts)) + "|")
     for command, *cells in zip(COMMANDS, *runs, strict=True):
         name = command.replace("{spec} --count {count} --seed 1 ", "")
-        print(f"| `{name}` | {' | '.join(f'{s:.1f} s, {mib:.0f} MiB' for s, mib in cells)} |")
+        texts = (f"{run.cpu_seconds:.1f} s, {run.peak_mib:.0f} MiB" for run in cells)
+        print(f"| `{name}` | {' | '.join(texts)} |")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ import sys
 from fractions import Fraction
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import angie
 from angie import atomic
@@ -47,7 +48,7 @@ PAPER = {
 }
 
 
-def project_for(board, variant, nanoseconds):
+def project_for(board: str, variant: str, nanoseconds: str) -> Project:
     """Experiment 1 in steps (Kg 1000, Ks 100, Kmin 5), on this grid."""
     step = Fraction(nanoseconds) / 10**9
     spec = angie.Spec(1000 * step, step, 1 / (10 * step), 5 * step)
@@ -60,7 +61,7 @@ def project_for(board, variant, nanoseconds):
     return Project(bank, board, lanes=1 if variant == "ROM" else most)
 
 
-def measure(project, placements):
+def measure(project: Project, placements: int) -> dict[str, Any]:
     """Yosys's counts, and the Fmax of each placement where nextpnr can route."""
     files = project.layout.files
     identity = json.dumps([files, placements, [version(tool) for tool in TOOLS]], sort_keys=True)
@@ -74,7 +75,7 @@ def measure(project, placements):
     return json.loads(cached.read_text())
 
 
-def cells(family, variant, project, result):
+def cells(family: str, variant: str, project: Project, result: dict[str, Any]) -> list[str]:
     clocking = project.layout.clocking
     name = variant.replace("lanes", f"{clocking.lanes} lanes")
     step = clocking.slot * clocking.clocks_per_step
@@ -89,12 +90,12 @@ def cells(family, variant, project, result):
     return row
 
 
-def table(title, header, rows):
+def table(title: str, header: list[str], rows: list[list[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return f"{title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines) if rows else ""
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--only", default="", metavar="WORD", help="rows whose name holds this")
     parser.add_argument("--placements", type=int, default=5, metavar="N")

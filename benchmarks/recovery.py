@@ -5,13 +5,18 @@ Run: python benchmarks/recovery.py [TRIALS]
 
 import sys
 import time
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 import angie
 from angie.presets import PRESETS
-from angie.recovery import recover
+from angie.recovery import Recovery, recover
+
+Floats = NDArray[np.float64] | list[float]
+Tones = list[tuple[float, float]]
 
 SPEC = PRESETS["experiment-1"]
 TOP = 500e3
@@ -30,13 +35,15 @@ SCENES = {
 }
 
 
-def signal(rng, times, frequencies, amplitudes, offset):
+def signal(
+    rng: np.random.Generator, times: Floats, frequencies: Floats, amplitudes: Floats, offset: float
+) -> Floats:
     """The tones in random phases, with noise of 1% of the largest amplitude."""
     angles = 2 * np.pi * np.outer(times, frequencies) + rng.uniform(0, 2 * np.pi, 4)
     return offset + np.cos(angles) @ amplitudes + rng.normal(0, 0.01, len(times))
 
 
-def is_right(tones, frequencies, amplitudes):
+def is_right(tones: Tones, frequencies: Floats, amplitudes: Floats) -> bool:
     """Whether there are four (frequency, amplitude), each within 100 Hz and 10%."""
     wanted = sorted(zip(frequencies, amplitudes, strict=True))
     return len(tones) == 4 and all(
@@ -45,14 +52,14 @@ def is_right(tones, frequencies, amplitudes):
     )
 
 
-def pairs(found):
+def pairs(found: Recovery) -> Tones:
     return [(tone.frequency_hz, tone.amplitude) for tone in found.tones]
 
 
-def informed(times, values, frequencies):
+def informed(times: Floats, values: Floats, frequencies: Floats) -> Tones:
     """SciPy's least squares, started at the true frequencies: what the noise leaves possible."""
 
-    def solve(kilohertz):
+    def solve(kilohertz: Floats) -> tuple[Floats, Floats]:
         angles = 2e3 * np.pi * np.outer(times, kilohertz)
         columns = np.column_stack([np.cos(angles), np.sin(angles), np.ones(len(times))])
         weights = np.linalg.lstsq(columns, values)[0]
@@ -62,7 +69,7 @@ def informed(times, values, frequencies):
     return list(zip(1e3 * best, solve(best)[1], strict=True))
 
 
-def accuracy(scene, offset, trials):
+def accuracy(scene: Callable[[Floats], Floats], offset: float, trials: int) -> str:
     """The share of trials that were right, and what went with the others."""
     rng = np.random.default_rng(1)
     misses = warned = avoidable = 0
@@ -78,7 +85,7 @@ def accuracy(scene, offset, trials):
     return f"{1 - misses / trials:.1%} ({misses}, {warned}, {avoidable})"
 
 
-def seconds(frames, sparse):
+def seconds(frames: int, sparse: bool) -> float:
     """CPU seconds to recover a recording of this many frames."""
     rng = np.random.default_rng(1)
     bank = angie.generate(SPEC, frames, seed=1)
@@ -93,7 +100,7 @@ def seconds(frames, sparse):
     return time.process_time() - start
 
 
-def main(trials):
+def main(trials: int) -> None:
     print("In brackets: the misses, those with a warning, those that an informed fit avoids.\n")
     print("| tones | right, with no offset | with an offset |\n|---|---|---|")
     for name, scene in SCENES.items():

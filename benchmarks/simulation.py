@@ -1,14 +1,11 @@
 """How long `angie simulate` takes, start-up included, and how much it plays."""
 
-import json
-import resource
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import angie
 from angie.presets import PRESETS
+from processes import measure
 
 CASES = [
     ("experiment-1", 20, []),
@@ -20,24 +17,17 @@ CASES = [
 ]
 
 
-def cpu_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
 def main() -> None:
     print("| spec | patterns | flags | played | CPU s |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "bank.npz")
         for name, count, flags in CASES:
             angie.generate(PRESETS[name], count, seed=1).save(path)
-            command = [sys.executable, "-m", "angie_app", "simulate", str(path), *flags, "--json"]
-            before = cpu_seconds()
-            answer = json.loads(subprocess.check_output(command, stderr=subprocess.DEVNULL))
+            run = measure("simulate", path, *flags, folder=folder)
             played = "; ".join(
-                line.split(":")[0].removeprefix("played ") for line in answer["played"]
+                line.split(":")[0].removeprefix("played ") for line in run.result["played"]
             )
-            cells = name, f"{count:,}", " ".join(flags), played, f"{cpu_seconds() - before:.1f}"
+            cells = name, f"{count:,}", " ".join(flags), played, f"{run.cpu_seconds:.1f}"
             print(f"| {' | '.join(cells)} |", flush=True)
 
 

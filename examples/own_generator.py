@@ -6,8 +6,10 @@ angie sweep --duration 1ms --grid 1us --rate 100kHz --min-gap 5us \
 
 import numpy as np
 
+from angie import Spec
 
-def slots(spec, count, variance, rng):
+
+def slots(spec: Spec, count: int, variance: float, rng: np.random.Generator) -> np.ndarray:
     """One point in each mean period, moved about a phase that each pattern draws."""
     period = spec.grid_points // spec.samples
     phases = rng.integers(period, size=(count, 1))

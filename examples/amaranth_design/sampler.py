@@ -4,6 +4,7 @@ from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from angie import Bank
 from angie_gateware import Driver
 
 
@@ -15,11 +16,11 @@ class Sampler(wiring.Component):
     sample: Out(12)
     valid: Out(1)
 
-    def __init__(self, bank, clocks_per_step):
+    def __init__(self, bank: Bank, clocks_per_step: int) -> None:
         self.driver = Driver(bank, clocks_per_step=clocks_per_step)
         super().__init__()
 
-    def elaborate(self, platform):
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.driver = self.driver
         m.d.comb += self.driver.enable.eq(self.run)

@@ -42,7 +42,8 @@ def pin_pulses(project, verilog, folder, microseconds, stimulus=""):
         *(f'wire {role}; always @({role}) $display("{role} %b %f", {role}, $realtime);'
           for role in outputs),
         "angie_top top({});".format(
-            ", ".join(f".{port}({role}{'_in' * (role not in outputs)})" for port, role in roles.items())
+            ", ".join(f".{port}({role}{'_in' * (role not in outputs)})"
+                      for port, role in roles.items())
         ),
         f"initial begin {stimulus} end",
         f"initial #{1000 * microseconds} $finish;\nendmodule\n",
