@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import dropwhile
 from typing import Annotated
 
 import typer
@@ -45,7 +46,8 @@ def _help(function: object) -> str:
     return (inspect.getdoc(function) or "").replace("\nExample", "\n\b\nExample")
 
 
-def _app(names: Sequence[str]) -> typer.Typer:
+def _app(chosen: str | None) -> typer.Typer:
+    """The app with one command or, to list them or suggest one, with the names of them all."""
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,  # Rich would double the time that --help takes
@@ -53,20 +55,21 @@ def _app(names: Sequence[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback(help=_help(_top))(_top)
-    for name in names:
+    for name in [chosen] if chosen else COMMANDS:
         command = import_module(f"angie_app.commands.{name}").command
-        app.command(name, help=_help(command))(command)
+        app.command(name, help=_help(command))(command if chosen else lambda: None)
     return app
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line. The status is 0 when done, 1 if a check failed, 2 on bad input."""
-    names = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
+    words = list(dropwhile("--".__eq__, arguments)) or ["--help"]
+    chosen = words[0] if words[0] in COMMANDS else None
     status = 2
     try:
-        return _app(names)(list(arguments) or ["--help"], "angie", standalone_mode=False) or 0
+        return _app(chosen)(words, "angie", standalone_mode=False) or 0
     except typer.TyperException as error:
-        helping = "angie" if names is COMMANDS else f"angie {names[0]}"
+        helping = f"angie {chosen}" if chosen else "angie"
         message = f"{error.format_message().rstrip('.')} (see {helping} --help)"
     except AngieError as error:
         message, status = str(error), 1 if isinstance(error, CheckError) else 2
