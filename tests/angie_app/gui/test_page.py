@@ -85,7 +85,7 @@ def test_errors_appear_beside_their_fields_as_text(tab):
 
 def test_a_sweep_recommends_and_one_click_applies(tab, cli):
     tab.view("Compare")
-    for name in "flat", "angie-int", "ars":
+    for name in "flat", "ars":
         box = tab.page.get_by_role("checkbox", name=name, exact=True)
         box.click()  # uncheck() would not wait for the server's answer
         expect(box).not_to_be_checked()
