@@ -9,6 +9,13 @@ from angie.bank import Bank, Points, chunks
 from angie.errors import InputError
 from angie.spec import Spec
 
+Limits = tuple[int, int, int]
+
+
+def limits_of(spec: Spec) -> Limits:
+    """Kg, Kmin and Kmax, with a Kmax that no seam reaches in place of none."""
+    return spec.grid_points, spec.min_steps, min(spec.max_steps or 2**32, 2 * spec.grid_points)
+
 
 def outside_limits(spec: Spec, gaps: NDArray[Any]) -> NDArray[np.bool_]:
     """Which gaps, in steps, break the spec's minimum or maximum."""

@@ -121,7 +121,7 @@ def _rows(project: "Project", report: "Report", folder: Path) -> Rows:
         (report.block_rams, "block RAM"),
         (report.dsps, "DSP"),
     )
-    uses = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for count, noun in counts)
+    uses = ", ".join(output.counted(count, noun) for count, noun in counts)
     rows = [("board", board.title), *project.layout.rows(), ("resources", uses)]
     if report.bitstream is not None:
         fmax = f", routed Fmax {report.fmax_mhz:.1f} MHz" if report.fmax_mhz else ""

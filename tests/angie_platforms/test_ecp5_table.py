@@ -7,7 +7,7 @@ from amaranth import Fragment, Instance
 from amaranth.back import rtlil
 
 from angie_gateware.rom import Table
-from angie_gateware.verilog import YOSYS
+from angie_gateware.yowasp import command_for
 from angie_platforms.ecp5_table import registered_table
 
 
@@ -30,7 +30,7 @@ def test_the_contents_and_the_address_pins_are_those_that_yosys_gives(tmp_path):
         "memory_libmap -lib +/lattice/brams_16kd.txt; techmap -map +/lattice/brams_map_16kd.v; "
         "opt_clean; write_json mapped.json"
     )
-    subprocess.run([*YOSYS, "-q", "-p", script], cwd=tmp_path, check=True)
+    subprocess.run([*command_for("yosys"), "-q", "-p", script], cwd=tmp_path, check=True)
     modules = json.loads((tmp_path / "mapped.json").read_text())["modules"]
     for width, table in tables.items():
         module = modules[f"table{width}"]

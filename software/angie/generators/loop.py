@@ -14,6 +14,7 @@ from angie.generators.bits import Key, below, make_key, word_at
 from angie.generators.lanes import ROWS, Tile, draw_between, keep, make_tile, next_expected, store
 from angie.generators.noise import draw_noise, gain_for, seed_lanes
 from angie.generators.simd import LANES, get, larger, smaller
+from angie.rules import limits_of
 
 
 class Firsts(NamedTuple):
@@ -57,7 +58,7 @@ def first_point(firsts: Firsts, index: int) -> int:
 def prepare(request: Request) -> Fill:
     spec = request.spec
     firsts, key = plan_firsts(request), make_key(request.seed, "noise", request.variant)
-    steps = spec.grid_points, spec.min_steps, min(spec.max_steps or 2**32, 2 * spec.grid_points)
+    steps = limits_of(spec)
     gain = gain_for(request.variance)
     return lambda out, start: _fill(out, start, make_tile(spec), firsts, key, gain, *steps)
 

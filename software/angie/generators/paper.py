@@ -9,12 +9,13 @@ from angie.generators.bits import Key, below, make_key, word_at
 from angie.generators.lanes import ROWS, Tile, draw_between, keep, make_tile, next_expected, store
 from angie.generators.noise import draw_noise, gain_for, seed_lanes
 from angie.generators.simd import LANES, get, smaller
+from angie.rules import limits_of
 
 
 def prepare(request: Request) -> Fill:
     spec = request.spec
     keys = tuple(make_key(request.seed, use, request.variant) for use in ("first", "noise"))
-    steps = spec.grid_points, spec.min_steps, min(spec.max_steps or 2**31, spec.grid_points)
+    steps = limits_of(spec)
     period = reference.nearest_ratio(spec.grid_points, spec.samples + 1)
     gain = gain_for(request.variance)
     return lambda out, start: _fill(out, start, make_tile(spec), *keys, gain, period, *steps)

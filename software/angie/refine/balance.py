@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 from angie.bank import Points, chunks
 from angie.generators.bits import Key, below, make_key, word_at
 from angie.refine.guard import Guard, make_guard, try_move
-from angie.refine.moves import Limits, limits_of, window
+from angie.refine.moves import window
+from angie.rules import Limits, limits_of
 from angie.spec import Spec
 
 _REACH = 64  # the farthest that a point moves at once

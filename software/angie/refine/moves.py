@@ -6,14 +6,7 @@ import numpy as np
 from numba import njit
 
 from angie.bank import Points
-from angie.spec import Spec
-
-Limits = tuple[int, int, int]
-
-
-def limits_of(spec: Spec) -> Limits:
-    """Kg, Kmin and Kmax, with a Kmax that no seam reaches in place of none."""
-    return spec.grid_points, spec.min_steps, min(spec.max_steps or 2**32, 2 * spec.grid_points)
+from angie.rules import Limits
 
 
 @njit(cache=True, nogil=True)

@@ -9,7 +9,8 @@ import numpy as np
 
 from angie.bank import Points
 from angie.errors import InputError
-from angie.refine.moves import limits_of, window
+from angie.refine.moves import window
+from angie.rules import limits_of
 from angie.spec import Spec
 
 _MOST_MOVES = 2000

@@ -116,7 +116,7 @@ def _check(bank: "Bank", on_chip: bool) -> tuple[dict[str, Any], Rows]:
         )
     made = f"{len(bank):,} from {bank.generator}, seed {bank.seed}" + ", balanced" * bank.balance
     # The chip's frames never loop, so the closing seam of their copy means nothing.
-    seams = "" if on_chip else f", {metrics.bad_seams:,} bad seam{'s' * (metrics.bad_seams != 1)}"
+    seams = "" if on_chip else f", {output.counted(metrics.bad_seams, 'bad seam')}"
     density = f"e_p {metrics.e_p:.2g} (independent patterns: {metrics.noise_floor:.2g})"
     rows = [
         ("patterns", "the first " * on_chip + made),
