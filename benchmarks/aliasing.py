@@ -12,11 +12,11 @@ import numpy as np
 import angie
 from angie.link import Device
 from angie.plots import canvas
+from angie.plots.recovery_figure import comparison_figure
 from angie.presets import PRESETS
 from angie.recording import Recording
 from angie.recovery import recover
 from angie.recovery.comparison import Comparison
-from angie.recovery.pictures import comparison_figure
 from angie.recovery.result import Tone, sum_of_tones
 from angie_sim.link import SimulatedPort, slowest_design
 

@@ -7,7 +7,6 @@ Every signal comes from tests/support/waveforms.py or from plain cosines, and no
 import argparse
 import logging
 import sys
-import time
 import tracemalloc
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -22,6 +21,7 @@ from scipy.sparse.linalg import LinearOperator
 import angie
 from angie.presets import PRESETS
 from angie.recovery import Recovery, recover
+from tables import heading, row, timed
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.waveforms import KINDS, TOP, channel, error_db, noisy
@@ -44,22 +44,6 @@ SCENES = {
     "one at 499.5 kHz": lambda f: [TOP - 500, *f[1:]],
     "one at 499.75 kHz": lambda f: [TOP - 250, *f[1:]],
 }
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def heading(*cells: str) -> None:
-    print()
-    row(*cells)
-    print("|---" * len(cells) + "|")
-
-
-def timed(work: Callable, *arguments: object, **options: object) -> tuple:
-    """The result, and its CPU seconds."""
-    start = time.process_time()
-    return work(*arguments, **options), time.process_time() - start
 
 
 def cases(kind: str, trials: int, is_complex: bool = False) -> Iterator[tuple]:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from angie.recording.streaming import RecordingSummary, record
     from angie.recovery import Recovery, Tone, recover
     from angie.recovery.folding import Folded, fold
-    from angie.recovery.spectrum import Spectrum, spectrum
+    from angie.recovery.spectrum.density import Spectrum, spectrum
     from angie.studies import Advice, Sweep, ToneAdvice, sweep, tune, tune_for_tones
 
 # Imported on first use, so that `import angie` does not wait for NumPy and Numba.
@@ -33,7 +33,7 @@ _LATE = {
     "recording.streaming": ("RecordingSummary", "record"),
     "recovery": ("Recovery", "Tone", "recover"),
     "recovery.folding": ("Folded", "fold"),
-    "recovery.spectrum": ("Spectrum", "spectrum"),
+    "recovery.spectrum.density": ("Spectrum", "spectrum"),
     "studies": ("Advice", "Sweep", "ToneAdvice", "sweep", "tune", "tune_for_tones"),
 }
 

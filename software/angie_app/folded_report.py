@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from angie.recording import load_recording
+from angie.recording.uniform import write_waveform
 from angie.recovery.folding import fold, runs_never_hit
-from angie.recovery.uniform import write_waveform
 from angie.units import format_time
 from angie_app import output
 
@@ -18,7 +18,7 @@ def report_folded(
         written.append(f"wrote {waveform}: {write_waveform(waveform, folded, waveform_step, True)}")
     if plot is not None:
         from angie.plots import canvas
-        from angie.recovery.folding_picture import folded_figure
+        from angie.plots.folded_figure import folded_figure
 
         canvas.save(folded_figure(folded), plot)
         written.append(f"wrote {plot}")

@@ -6,6 +6,7 @@ edges are ideal. Most give I and Q, of which `real` is the real signal.
 
 import numpy as np
 from scipy import signal
+from scipy.io import wavfile
 
 TOP = 500e3
 BAUD = 10e3
@@ -110,3 +111,9 @@ def noisy(rng, truth, steps, noise=0.01):
 def error_db(rebuilt, truth):
     """The power of the error over that of the signal about its mean."""
     return 10 * np.log10(np.mean(np.abs(rebuilt - truth) ** 2) / truth.var())
+
+
+def read_wav(path, most=24_000):
+    """The start of a file's first channel."""
+    values = wavfile.read(path)[1]
+    return values.reshape(len(values), -1)[:most, 0].astype(float)

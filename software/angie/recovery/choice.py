@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 
 from angie.errors import InputError
-from angie.recovery.advice import unfitted
-from angie.recovery.models.base import Advance, Signal, Task
-from angie.recovery.models.table import MODELS
-from angie.recovery.models.tones import Tones
-from angie.recovery.search import SAMPLES_A_TONE
-from angie.recovery.whiteness import leaves_white_noise
+from angie.recovery.fitting.model import Advance, Model, Task
+from angie.recovery.judging.advice import unfitted
+from angie.recovery.judging.whiteness import leaves_white_noise
+from angie.recovery.models import MODELS
+from angie.recovery.tones.search import SAMPLES_A_TONE
+from angie.recovery.tones.steady import Tones
 
 USUAL_TONES, USUAL_FLOOR = 32, 0.001
 
@@ -17,7 +17,7 @@ _SEARCHED, _TRIED = 0.1, 0.3  # how far the progress is after the tones, and aft
 _EXACT = 1e-5  # an error that is only rounding
 
 
-def choose(task: Task, model: str, advance: Advance) -> Signal:
+def choose(task: Task, model: str, advance: Advance) -> Model:
     """The model that is named, or for "auto" the simplest that no other clearly beats."""
     advance(0)
     tones = Tones.fitted(task)
@@ -26,14 +26,14 @@ def choose(task: Task, model: str, advance: Advance) -> Signal:
         return tones
     task = task.with_tones(tones.components())
 
-    def completed(signal: Signal) -> Signal:
+    def completed(signal: Model) -> Model:
         return signal.completed(lambda share: advance(_TRIED + (1 - _TRIED) * share))
 
     if model != "auto":
         if (named := MODELS[model].fitted(task)) is None:
             raise InputError(unfitted(task, model))
         return completed(named)
-    best: Signal = tones
+    best: Model = tones
     is_settled = _is_tones(tones)
     for done, kind in enumerate(list(MODELS.values())[1:], 1):
         if not is_settled or (best is tones and kind.is_hinted(task)):
@@ -64,7 +64,7 @@ def _is_tones(tones: Tones) -> bool:
     return leaves_white_noise(freer)
 
 
-def _beats(one: Signal, other: Signal) -> bool:
+def _beats(one: Model, other: Model) -> bool:
     """Whether it is clearly better, or as good as tones that are this model in disguise."""
     margin = math.exp(max(0.1, 2 / math.sqrt(len(one.task.values) / 10)))
     error, rival = max(one.usual_error, _EXACT), max(other.usual_error, _EXACT)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from angie.recovery.fit import Floats, Values
-from angie.recovery.models.base import Signal
-from angie.recovery.models.base import Tone as Tone
-from angie.recovery.search import transform
+from angie.recovery.arrays import Floats, Values
+from angie.recovery.fitting.model import Model
+from angie.recovery.fitting.model import Tone as Tone
+from angie.recovery.fitting.periodogram import periodogram
 
 _SPECTRUM_SLOTS = 2**18
 _SPECTRUM_POINTS = 4000
@@ -60,7 +60,7 @@ class Recovery:
     model: str = "tones"
     held_out_error: float = 0.0
     details: dict[str, Any] = field(default_factory=dict, repr=False)
-    _signal: Signal | None = field(default=None, repr=False)
+    _signal: Model | None = field(default=None, repr=False)
 
     def waveform(self, times: ArrayLike) -> Values:
         """The rebuilt signal.
@@ -100,7 +100,7 @@ class Recovery:
         slot = 1 / (8 * top)
         count = np.searchsorted(self.times, self.times[0] + 4 * _SPECTRUM_SLOTS * slot)
         values = self.values[:count] - self.offset
-        heights, lowest, spacing = transform(self.times[:count], values, slot, top)
+        heights, lowest, spacing = periodogram(self.times[:count], values, slot, top)
         starts = np.arange(0, len(heights), -(-len(heights) // _SPECTRUM_POINTS))
         gain = (1.0 if np.iscomplexobj(values) else 2.0) / count
         return lowest + starts * spacing, np.maximum.reduceat(heights, starts) * gain

@@ -12,7 +12,8 @@ import numpy as np
 from angie.machine import thread_count
 from angie.points import Points
 from angie.recovery.choice import USUAL_TONES
-from angie.recovery.solver import FEWEST_SAMPLES, recover
+from angie.recovery.samples.checks import FEWEST_SAMPLES
+from angie.recovery.solver import recover
 from angie.spec import Spec
 
 SPACING = 2  # the least between two tones, in bins; half of it is kept clear at each end

@@ -15,8 +15,9 @@ from angie.generation import generate, make_request
 from angie.generators import DEFAULT, GENERATORS
 from angie.metrics.tally import padded
 from angie.points import Points
-from angie.recovery.search import SAMPLES_A_TONE
-from angie.recovery.solver import FEWEST_SAMPLES, MOST_TONES
+from angie.recovery.samples.checks import FEWEST_SAMPLES
+from angie.recovery.solver import MOST_TONES
+from angie.recovery.tones.search import SAMPLES_A_TONE
 from angie.rules import incorrect
 from angie.spec import Spec
 from angie.studies.sources import BuiltIn, Contender, GeneratorFunction

@@ -61,15 +61,15 @@ def command(
       angie recover samples.csv --grid 1us --model bands --waveform rebuilt.csv
     """
     from angie.recording import is_triggered
+    from angie.recording.uniform import check_waveform, write_waveform
     from angie.recovery import recover
-    from angie.recovery.advice import beyond_bandwidth
-    from angie.recovery.uniform import check_waveform, write_waveform
+    from angie.recovery.judging.advice import beyond_bandwidth
     from angie_app.folded_report import report_folded
     from angie_app.recovery_report import recovery_data, recovery_lines
 
     if plot is not None:
         from angie.plots import canvas
-        from angie.recovery.pictures import recovery_figure
+        from angie.plots.recovery_figure import recovery_figure
 
         canvas.picture_format(plot)
     if waveform is not None:

@@ -48,7 +48,7 @@ def command(
 
     if plot is not None:
         from angie.plots import canvas
-        from angie.recovery.spectrum_picture import spectrum_figure
+        from angie.plots.spectrum_figure import spectrum_figure
 
         canvas.picture_format(plot)
     if target is not None:

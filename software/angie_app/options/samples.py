@@ -105,7 +105,7 @@ def _step(samples: "Samples", grid: Quantity | None) -> float | None:
     """The step that the analysis will work with. What is wrong with the times is its to say."""
     import numpy as np
 
-    from angie.recovery.band import find_band
+    from angie.recovery.samples.grid import find_band
 
     if grid is not None:
         return float(parse_time(grid, "grid"))

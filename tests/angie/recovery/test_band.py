@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import angie
-from angie.recovery.band import find_band
+from angie.recovery.samples.grid import find_band
 
 
 def printed(times, style):

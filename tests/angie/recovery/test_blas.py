@@ -3,7 +3,7 @@ import scipy.linalg  # noqa: F401
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import angie
-from angie.recovery.blas import one_thread
+from angie.recovery.fitting.blas import one_thread
 
 
 def threads():

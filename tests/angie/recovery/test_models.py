@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import angie
+from angie.plots.recovery_figure import recovery_figure
 from angie.recovery import recover
-from angie.recovery.pictures import recovery_figure
 from support import EXPERIMENT_1, waveforms
 from support.waveforms import error_db, noisy
 

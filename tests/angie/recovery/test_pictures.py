@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from angie.plots.recovery_figure import comparison_figure, recovery_figure
 from angie.recovery import compare, recover
-from angie.recovery.pictures import comparison_figure, recovery_figure
 from support import EXPERIMENT_1
 
 

@@ -12,8 +12,8 @@ import angie
 from angie import InputError, Recording, Spectrum
 from angie.files.samples import Samples
 from angie.recovery import Recovery
-from angie.recovery.advice import beyond_bandwidth
 from angie.recovery.folding import Folded
+from angie.recovery.judging.advice import beyond_bandwidth
 from angie.units import Quantity, format_frequency, format_time
 from angie_app.gui.recipe import as_argument, command_line, flags
 from angie_app.gui.verdict import Point

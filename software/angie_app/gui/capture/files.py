@@ -11,7 +11,7 @@ from zipfile import BadZipFile, ZipFile
 
 from angie import InputError
 from angie.recording.names import DATA, META, STEPS, files_of
-from angie.recovery.solver import checked_samples
+from angie.recovery.samples.checks import checked_samples
 from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Material
 from angie_app.gui.fields import Incomplete

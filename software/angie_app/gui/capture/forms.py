@@ -12,7 +12,8 @@ from angie.link.protocol import BAUD, BAUDS
 from angie.presets import PRESETS
 from angie.recording.streaming import extent
 from angie.recovery.choice import USUAL_FLOOR, USUAL_TONES
-from angie.recovery.solver import FEWEST_SAMPLES, MOST_TONES, positive_quantity
+from angie.recovery.samples.checks import FEWEST_SAMPLES, positive_quantity
+from angie.recovery.solver import MOST_TONES
 from angie.units import format_frequency, parse_frequency, parse_time
 from angie_app.commands.capture import LinkOptions
 from angie_app.gui import bounds

@@ -12,7 +12,7 @@ from nicegui import ui
 
 from angie import AngieError, InputError
 from angie.files.samples import Samples
-from angie.recovery.solver import FEWEST_SAMPLES
+from angie.recovery.samples.checks import FEWEST_SAMPLES
 from angie_app.gui import bounds, work
 from angie_app.gui.capture import forms, outcome
 from angie_app.gui.capture.analysis import Analysis, Material

@@ -1,0 +1,1 @@
+"""What every model of a signal is, and the tools that the models share."""

@@ -1,0 +1,1 @@
+"""One estimator for signals of no simple form, which `bands` and `varying` describe."""

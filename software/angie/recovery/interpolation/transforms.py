@@ -1,0 +1,103 @@
+"""Transforms in which a signal may fill only a few cells. Unit white noise gives each cell 1."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from angie.recovery.arrays import Floats, Values
+
+_OVERLAP = 4  # how many windows cover each point
+
+
+@dataclass(frozen=True)
+class Transform(ABC):
+    """A tight frame: `inverse(forward(x))` is x. Frequency runs along the cells' last axis."""
+
+    is_complex: bool
+    width: int
+
+    @abstractmethod
+    def length(self, least: int) -> int:
+        """A length of `least` or more that it can take, with room for the ends not to meet."""
+
+    @abstractmethod
+    def forward(self, points: Values) -> Values:
+        """The cells."""
+
+    @abstractmethod
+    def inverse(self, cells: Values) -> Values:
+        """The points."""
+
+    @abstractmethod
+    def smoothed(self, power: Floats) -> Floats:
+        """The mean of each cell and its neighbours."""
+
+    def frequencies(self, cells: Values) -> Floats:
+        """Of the last axis, in cycles a point."""
+        count = cells.shape[-1]
+        return np.fft.fftfreq(count) if self.is_complex else np.linspace(0, 0.5, count)
+
+    def _fft(self, points: Values) -> Values:
+        from scipy import fft
+
+        return (fft.fft if self.is_complex else fft.rfft)(points, norm="ortho")
+
+    def _ifft(self, cells: Values) -> Values:
+        from scipy import fft
+
+        return (fft.ifft if self.is_complex else fft.irfft)(cells, norm="ortho")
+
+    def _mean_across(self, power: Floats, bins: int) -> Floats:
+        from scipy.ndimage import uniform_filter1d
+
+        mode = "wrap" if self.is_complex else "mirror"
+        return np.maximum(uniform_filter1d(power, bins, mode=mode), 0)
+
+
+class Fourier(Transform):
+    """One FFT, smoothed over `width` bins."""
+
+    def length(self, least: int) -> int:
+        from scipy import fft
+
+        return 2 * fft.next_fast_len(int(0.53 * least), real=True)
+
+    def forward(self, points: Values) -> Values:
+        return self._fft(points)
+
+    def inverse(self, cells: Values) -> Values:
+        return self._ifft(cells)
+
+    def smoothed(self, power: Floats) -> Floats:
+        return self._mean_across(self._mean_across(power, self.width | 1), self.width // 2 | 1)
+
+
+class Gabor(Transform):
+    """FFTs of overlapping windows of `width` points, a power of two, smoothed over 3 × 3 cells."""
+
+    @cached_property
+    def _window(self) -> Floats:
+        turn = np.pi * (np.arange(self.width) + 0.5) / self.width
+        return (np.sqrt(2) * np.sin(turn)).astype(np.float32)
+
+    def length(self, least: int) -> int:
+        return (-(-least // self.width) + 1) * self.width
+
+    def forward(self, points: Values) -> Values:
+        hop = self.width // _OVERLAP
+        wrapped = np.append(points, points[: self.width - hop])
+        return self._fft(sliding_window_view(wrapped, self.width)[::hop] * self._window)
+
+    def inverse(self, cells: Values) -> Values:
+        parts = (self._ifft(cells) * (self._window / _OVERLAP)).reshape(len(cells), _OVERLAP, -1)
+        points = parts[:, 0].copy()
+        for part in range(1, _OVERLAP):
+            points += np.roll(parts[:, part], part, axis=0)
+        return points.ravel()
+
+    def smoothed(self, power: Floats) -> Floats:
+        across = self._mean_across(power, 3)
+        return (across + np.roll(across, 1, axis=0) + np.roll(across, -1, axis=0)) / 3

@@ -1,0 +1,110 @@
+"""What to tell the user when a model does not fit: only advice that holds for their case."""
+
+from angie.recovery.fitting.model import Model, Task
+from angie.recovery.interpolation.model import FEWEST_SAMPLES
+from angie.recovery.judging.whiteness import leaves_white_noise
+from angie.recovery.result import Recovery
+from angie.recovery.tones.search import SAMPLES_A_TONE, SPARSE_RESIDUAL
+from angie.units import format_frequency
+
+_FEW_SAMPLES = 1000
+_USABLE = 0.3  # of the mean rate: the width of real signal that can be found and rebuilt
+
+
+def misfit(signal: Model, residual: float, was_chosen: bool) -> str | None:
+    """The warning for a model that leaves too much unexplained, if it does."""
+    error, count, most = signal.usual_error, len(signal.tones()), signal.task.max_tones
+    if signal.name != "tones":
+        if error <= SPARSE_RESIDUAL:
+            return None
+        problem = (
+            f'{"the best model" if was_chosen else "the model"}, "{signal.name}", misses held-out '
+            f"samples by {error:.0%} of their RMS, and the waveform may be as far off"
+        )
+        return f"{problem}; {_ways_out(signal, was_chosen, False)}"
+    # A full list is a sign of more to come, unless it is a very short one.
+    full = max(count, int(signal.parameters) // 3) >= most
+    if residual <= SPARSE_RESIDUAL and (not full or most <= 4):
+        return None
+    problem = (
+        f"the signal is not sparse{'' if full else ', or is very noisy'}: "
+        f"{count} tone{'s' * (count != 1)}{', the most that were sought,' if full else ''} "
+        f"leave{'s' * (count == 1)} {residual:.1%} of its RMS unexplained"
+    )
+    if count == 0:
+        problem = "the signal is not sparse, or is very noisy: no tone stands out"
+    if count and not full and leaves_white_noise(signal):
+        return (
+            f"{problem}. That part looks like white noise, so the tones may still be right: "
+            "more frames would sharpen them, but not lower the residual"
+        )
+    others = ", and no other model fits" * (was_chosen and not full)
+    return f"{problem}{others}, so do not trust the result; {_ways_out(signal, was_chosen, full)}"
+
+
+def unfitted(task: Task, model: str) -> str:
+    """Why the model that was named has no fit at all."""
+    if len(task.values) < FEWEST_SAMPLES:
+        return (
+            f'{len(task.values)} samples are too few for the model "{model}": '
+            "record more frames, or leave out `model`"
+        )
+    narrower = ", or lower `max_frequency`" * task.band.is_thin
+    return f'the model "{model}" finds nothing to fit in these samples: leave out `model`{narrower}'
+
+
+def _ways_out(signal: Model, was_chosen: bool, full: bool) -> str:
+    task, band = signal.task, signal.task.band
+    count, top, ways = len(task.values), format_frequency(band.top, 3), []
+    if full and task.max_tones < count // SAMPLES_A_TONE:
+        ways.append("if it is more tones than that, raise `max_tones`")
+    elif count < _FEW_SAMPLES:
+        ways.append(
+            f"{count} samples can show about {max(count // 8, 1)} steady "
+            f"tone{'s' * (count >= 16)} at most, so if there are more, record more frames"
+        )
+    if band.step is None or band.top * band.step < 0.499:
+        ways.append(f"if it reaches above {top}, raise `max_frequency`")
+    if not was_chosen:
+        return "; ".join([*ways, "to try the other models, leave out `model`"])
+    if band.step is not None and task.span < 1.1 * count * band.step:
+        ways.append(
+            f"the samples are evenly spaced, so they need no model below {top} and cannot see "
+            "above it: `angie spectrum` gives their power spectrum"
+        )
+        return "; ".join(ways)
+    if signal.name == "varying" and signal.held_out_error < 0.4:
+        ways.append(
+            "if it hops, most of that error is at the hops, and a higher mean rate would lower it"
+        )
+    if band.is_thin:
+        ways.append(f"if it lies well below {top}, lower `max_frequency`")
+    width = _USABLE * (1 + task.is_complex) * count / task.span
+    ways.append(
+        f"if it is noise, or fills more than about {format_frequency(width, 2)} at a time, more "
+        "frames will not help: raise the mean rate, filter the input, or settle for its power "
+        "spectrum from `angie spectrum`"
+    )
+    return "; ".join(ways)
+
+
+def beyond_bandwidth(found: Recovery, bandwidth: float | None) -> list[str]:
+    """The warning for a result, or else a search, that reaches above the analogue input."""
+    if bandwidth is None or found.max_frequency_hz <= bandwidth * 1.001:
+        return []
+    reach = f"the converter's input bandwidth of {format_frequency(bandwidth, 3)}"
+    frequencies = [tone.frequency_hz for tone in found.tones]
+    for band in found.details.get("bands", ()):
+        frequencies += band["low_hz"], band["high_hz"]
+    if track := found.details.get("track"):
+        frequencies += list(track["frequencies_hz"][track["power"] > track["power"].max() / 100])
+    if (highest := max(map(abs, frequencies), default=0)) > bandwidth:
+        return [
+            f"the signal reaches {format_frequency(float(highest), 4)}, beyond {reach}: what is "
+            "above that is stronger at the input than it shows here, and shifted in phase"
+        ]
+    return [
+        f"the search went to {format_frequency(found.max_frequency_hz, 3)}, beyond {reach}: "
+        "a signal above that is weakened, and may have been missed; to search no further, give "
+        f"`max_frequency={format_frequency(bandwidth, 3).replace(' ', '')}`"
+    ]

@@ -1,0 +1,11 @@
+"""The models by name, simplest first: a later one must be clearly better to be chosen."""
+
+from angie.recovery.fitting.model import Model
+from angie.recovery.interpolation.bands import Bands
+from angie.recovery.interpolation.varying import Varying
+from angie.recovery.periodic.model import Periodic
+from angie.recovery.tones.damped import Damped
+from angie.recovery.tones.steady import Tones
+
+_KINDS: tuple[type[Model], ...] = Tones, Periodic, Damped, Bands, Varying
+MODELS = {kind.name: kind for kind in _KINDS}

@@ -1,0 +1,1 @@
+"""The power spectral density, which needs no model."""

@@ -1,0 +1,268 @@
+"""Finds how many tones there are and where: a greedy search that refits all of them each time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from angie.errors import InputError
+from angie.recovery.arrays import Floats, Values
+from angie.recovery.fitting.periodogram import periodogram
+from angie.recovery.fitting.problem import Problem, false_alarm_threshold
+from angie.recovery.samples.grid import Band
+from angie.recovery.tones.fit import Fit
+from angie.recovery.tones.sparse_bayes import likely_frequencies
+from angie.units import format_frequency, format_time
+
+SAMPLES_A_TONE = 6
+SPARSE_RESIDUAL = 0.15
+
+_OVERSAMPLING = 4
+_USUAL_SLOTS, _MOST_SLOTS = 2**20, 2**23  # of the grid under one FFT, before oversampling
+_DEEPEST_SLOTS = 2**23  # and under the one that looks for weak tones
+_SAMPLES_TO_SEE = 400  # a tone whose amplitude is half the noise's RMS
+_FEWEST_SEARCHED = 100
+# A random subset of the samples is random sampling still, and has the whole span's resolution.
+_MOST_SEARCHED, _MOST_FITTED = 2**12, 2**17
+_FEW_SAMPLES = 400  # up to here sidelobes are high, and the tallest peak may be a false one
+_GROWTH = 4
+_MANY, _HASTY_STEPS = 10, 4
+
+
+@dataclass(frozen=True)
+class Found:
+    """A fit, and the instant that is its time 0."""
+
+    fit: Fit
+    middle: float
+    hidden: tuple[float, float] | None  # frequency and amplitude of a clear tone under the floor
+
+
+def find_tones(band: Band, values: Values, most: int, floor: float) -> Found:
+    """Up to `most` tones in values of mean 0 and RMS 1, none under `floor` times the strongest."""
+    count = _first_window(band.times, band.slot, band.top)
+    problem, middle = _window(band, values, count, _MOST_SEARCHED)
+    search = _Search(problem, band.slot, most, floor)
+    fit = search.found()
+    if len(problem.times) == len(values):
+        return Found(fit.refined() if len(fit) > _MANY else fit, middle, search.hidden)
+    for longer in _longer(band.times, count):
+        problem, _ = _window(band, values, longer, _MOST_SEARCHED)
+        fit = _Search(problem, None, most, floor).grown(fit.frequencies)
+    is_hopeless = len(fit) >= most and fit.residual > SPARSE_RESIDUAL  # more samples add only time
+    problem, middle = _window(band, values, len(values), _MOST_FITTED >> 4 * is_hopeless)
+    found = Found(Fit.at(problem, fit.frequencies).refined(), middle, search.hidden)
+    return found if len(fit) >= most else _with_weak_tones(found, band, values, most, floor)
+
+
+def _with_weak_tones(found: Found, band: Band, values: Values, most: int, floor: float) -> Found:
+    """Search again with every sample, as far into the recording as it takes to reach the floor."""
+    fit, times = found.fit, band.times
+    lowest = floor * np.abs(fit.phasors).max(initial=0)
+    wanted = _SAMPLES_TO_SEE * (fit.residual / max(lowest, 1e-9)) ** 2
+    reach = np.searchsorted(times, times[0] + _DEEPEST_SLOTS * band.slot, side="right")
+    count = int(min(reach, max(wanted, _MOST_FITTED)))
+    problem = Problem(times[:count] - found.middle, values[:count], band.top)
+    search, hidden = _Search(problem, band.slot, most, floor), found.hidden
+    while len(fit) < most:
+        peaks = search.clear_peaks(problem.values - fit.at_times(problem.times))
+        # These are not refitted and tested, so they must stand further out of the noise.
+        sure = fit.residual * math.sqrt(6 * search.threshold / count) / problem.parts
+        hidden = hidden or next((peak for peak in peaks if sure < peak[1] < lowest), None)
+        new = [frequency for frequency, amplitude in peaks if amplitude >= lowest]
+        if not new:
+            break
+        larger = Fit.at(problem, np.append(fit.frequencies, new)[:most]).refined(_HASTY_STEPS)
+        larger = search.pruned(larger)
+        if len(larger) <= len(fit):
+            break
+        fit = larger
+    if fit is found.fit:
+        return replace(found, hidden=hidden)
+    for longer in _longer(times, count):
+        problem, middle = _window(band, values, longer, count)
+        found = Found(Fit.at(problem, fit.frequencies).refined(), middle, hidden)
+        fit = found.fit
+    return Found(fit, found.middle, hidden)
+
+
+def _longer(times: Floats, count: int) -> Iterator[int]:
+    """Counts of samples up to all. What one window gives is sharp enough to start the next from."""
+    while count < len(times):
+        reach = times[0] + _GROWTH * (times[count - 1] - times[0])
+        count = max(count + 1, int(np.searchsorted(times, reach)))
+        yield count
+
+
+def without_needless_offset(fit: Fit, mean: complex) -> Fit:
+    """The fit with no offset at all, if a slow tone can pass for one and the data do not need it.
+
+    Less than a cycle of a tone trades off against the offset. `mean` was taken off the values.
+    """
+    if not (np.abs(fit.frequencies) * fit.problem.span < 1).any():
+        return fit
+    problem = replace(fit.problem, values=fit.problem.values + mean, has_offset=False)
+    plain = Fit.at(problem, fit.frequencies).refined()
+    return plain if plain.cost < fit.cost + 3 else fit
+
+
+def _first_window(times: Floats, slot: float, top: float) -> int:
+    """How many of the first samples one FFT can search."""
+    usual = int(np.searchsorted(times, times[0] + _USUAL_SLOTS * slot, side="right"))
+    first_gap = int(np.searchsorted(times, times[0], side="right"))
+    count = min(len(times), max(usual, first_gap + _FEWEST_SEARCHED))
+    span = float(times[count - 1] - times[0])
+    if span > _MOST_SLOTS * slot:
+        raise InputError(
+            f"{count} samples in {format_time(span)} are too few for a search up to "
+            f"{format_frequency(top)}: give a `max_frequency` of "
+            f"{format_frequency(0.24 * _MOST_SLOTS / span, 2)} or less, "
+            "or check the unit of `times`"
+        )
+    return count
+
+
+def _window(band: Band, values: Values, count: int, most: int) -> tuple[Problem, float]:
+    chosen = np.arange(min(count, most))
+    if count > most:
+        inner = np.random.default_rng(0).choice(count - 2, most - 2, replace=False)
+        chosen[1:-1], chosen[-1] = 1 + np.sort(inner), count - 1
+    middle = float(band.times[0] + band.times[count - 1]) / 2
+    return Problem(band.times[chosen] - middle, values[chosen], band.top), middle
+
+
+class _Search:
+    """Adds tones to a fit. Without a `slot` for the FFT it only splits those that it has."""
+
+    def __init__(self, problem: Problem, slot: float | None, most: int, floor: float) -> None:
+        self.problem, self.slot, self.floor = problem, slot, floor
+        self.most = min(most, len(problem.times) // SAMPLES_A_TONE)
+        self.few = len(problem.times) <= _FEW_SAMPLES
+        self.threshold = false_alarm_threshold(problem)
+        is_short = slot is None or problem.span < _USUAL_SLOTS * slot / 4
+        self.oversampling = _OVERSAMPLING if self.few and is_short else 2
+        self.patience = 2 if self.few else 1  # how many tones to look past the best fit
+        self.hidden: tuple[float, float] | None = None
+
+    def found(self) -> Fit:
+        """The tones, from nothing. Among few samples, many tones hide each other from `grown`."""
+        fit = self.grown(np.empty(0))
+        is_plain = fit.residual < (0.1 if len(fit) > _MANY // 2 else 0.5) and len(fit) < self.most
+        if is_plain or not self.few:
+            return fit
+        for frequencies in likely_frequencies(self.problem, self.most):
+            other = Fit.at(self.problem, frequencies).refined(_HASTY_STEPS)
+            if other.residual > 0.4 * fit.residual:
+                continue  # so many tones would take nearly as much from noise
+            other = self.pruned(other.refined())
+            if self._score(other) > self._score(fit) + 1:
+                fit = self.grown(other.frequencies)
+            if fit.residual < 0.1:
+                break
+        return fit
+
+    def grown(self, frequencies: Floats) -> Fit:
+        """The largest fit whose every tone is significant."""
+        best = fit = self._fit(frequencies)
+        for _ in range(2 * self.most):
+            if len(fit) >= self.most or len(fit) - len(best) >= self.patience:
+                break
+            trials = [self._fit(start) for start in self._starts(fit)]
+            if not trials:
+                break
+            fit = min(trials, key=lambda trial: trial.cost)
+            if self._is_better(fit, best):
+                pruned = self.pruned(fit)
+                if pruned.squares < best.squares * (1 - 1 / best.freedom):
+                    best = fit = pruned
+        return best
+
+    def _fit(self, frequencies: Floats) -> Fit:
+        fit = Fit.at(self.problem, frequencies)
+        # Many true tones settle in a few steps. Those that stand in for another signal never do.
+        return fit.refined(_HASTY_STEPS) if len(fit) > _MANY and not self.few else fit.refined()
+
+    def _score(self, fit: Fit) -> float:
+        """For comparing fits of any size: the log likelihood, less a price for each tone."""
+        return -fit.freedom * math.log(fit.residual) - self.threshold * len(fit)
+
+    def _is_better(self, larger: Fit, smaller: Fit) -> bool:
+        """An F-test, with a threshold that allows for all the frequencies that were tried."""
+        gain = larger.freedom / 2 * math.log(smaller.squares / larger.squares)
+        return gain > self.threshold * (len(larger) - len(smaller))
+
+    def _starts(self, fit: Fit) -> Iterator[Floats]:
+        """Frequencies worth refining: one more at a peak of the residual, or one split in two."""
+        residuals, known, width = fit.residuals(), fit.frequencies, 1 / self.problem.span
+        # At either end of the band a tone meets its mirror image, and the slope is zero.
+        margin = min(width / 4, self.problem.top / 4)
+        high = self.problem.top - margin
+        low, lowest = (margin, margin / 2) if self.problem.parts == 1 else (-high, -high)
+        for peak in self._peaks(residuals, 3 if self.few and len(fit) < 8 else 1):
+            yield np.append(known, np.clip(peak, low, high))
+        if len(fit):
+            # Two tones fitted as one leave a residual that swells towards both ends.
+            times = self.problem.times
+            bent = residuals * (times**2 - np.mean(times**2))
+            swell = np.abs(np.exp(-2j * np.pi * np.outer(known, times)) @ bent)
+            pair = known[swell.argmax()] + np.array([-width, width]) / 4
+            yield np.append(
+                np.delete(known, swell.argmax()), np.clip(pair, lowest, high + margin / 2)
+            )
+
+    def _peaks(self, residuals: Values, count: int) -> Iterator[float]:
+        if self.slot is None:
+            return
+        times, top, reach = self.problem.times, self.problem.top, self.oversampling
+        heights, lowest, spacing = periodogram(times, residuals, self.slot, top, reach)
+        for _ in range(count):
+            at = int(heights.argmax())
+            yield lowest + (at if reach == _OVERSAMPLING else _summit(heights, at)) * spacing
+            heights[max(at - reach, 0) : at + reach + 1] = 0
+
+    def clear_peaks(self, residuals: Values) -> list[tuple[float, float]]:
+        """The frequency and amplitude of the tallest peaks that stand out of the noise by them."""
+        assert self.slot is not None
+        times, top = self.problem.times, self.problem.top
+        heights, lowest, spacing = periodogram(times, residuals, self.slot, top, 2)
+        # A peak between two points of the transform looks up to a fifth weaker than it is.
+        enough, white = 0.8 * self.threshold, float(np.vdot(residuals, residuals).real)
+        tall = np.flatnonzero(heights > max(math.sqrt(enough * white), heights.max() / 2))
+        peaks: list[tuple[float, float]] = []
+        for at in tall[np.argsort(-heights[tall])][: 4 * self.most]:
+            nearby = np.median(heights[max(at - 500, 0) : at + 500]) ** 2 / math.log(2)
+            is_summit = heights[at] >= heights[max(at - 3, 0) : at + 4].max()
+            if is_summit and heights[at] ** 2 > (enough if nearby < 1.3 * white else 50) * nearby:
+                amplitude = float(heights[at]) * 2 / (self.problem.parts * len(times))
+                peaks.append((lowest + _summit(heights, at) * spacing, amplitude))
+        return peaks
+
+    def pruned(self, fit: Fit) -> Fit:
+        """Without the tones that later ones have made needless, or that are below the floor."""
+        while len(fit):
+            amplitudes = np.abs(fit.phasors)
+            if amplitudes.min() < self.floor * amplitudes.max():
+                weakest = amplitudes.argmin()
+                smaller = self._fit(np.delete(fit.frequencies, weakest))
+                if self._is_better(fit, smaller):
+                    self.hidden = float(fit.frequencies[weakest]), float(amplitudes[weakest])
+                fit = smaller
+                continue
+            tried = 1 if len(fit) > _MANY and not self.few else 3
+            certainty = amplitudes / fit.errors()[1]
+            doubtful = [at for at in np.argsort(certainty)[:tried] if certainty[at] < 10]
+            trials = [self._fit(np.delete(fit.frequencies, at)) for at in doubtful]
+            smaller = min(trials, key=lambda trial: trial.cost, default=fit)
+            if smaller is fit or self._is_better(fit, smaller):
+                break
+            fit = smaller
+        return fit
+
+
+def _summit(heights: Floats, at: int) -> float:
+    """Where a parabola through a peak and its neighbours is highest."""
+    if not 0 < at < len(heights) - 1:
+        return at
+    before, peak, after = heights[at - 1 : at + 2].tolist()
+    return at + (after - before) / max(4 * peak - 2 * before - 2 * after, 1e-30)
