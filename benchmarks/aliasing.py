@@ -12,7 +12,7 @@ import numpy as np
 import angie
 from angie.link import Device
 from angie.plots import canvas
-from angie.plots.recovery_figure import comparison_figure
+from angie.plots.comparison_figure import comparison_figure
 from angie.presets import PRESETS
 from angie.recording import Recording
 from angie.recovery import recover

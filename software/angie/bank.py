@@ -16,11 +16,12 @@ from angie.files.common.metadata import origin
 from angie.files.reading import read_bank
 from angie.machine import memory_bytes
 from angie.points import Points, checked_points, in_seconds, point_type
+from angie.showing import Shown
 from angie.spec import Spec
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bank:
+class Bank(Shown):
     """Patterns as the rows of `points`: step numbers from 1, in order, then zeros where short.
 
     The patterns need not keep the spec's limits; `angie.evaluate` says whether they do.

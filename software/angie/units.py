@@ -63,6 +63,11 @@ def format_frequency(hertz: Fraction | float, digits: int | None = 6) -> str:
     return _format(hertz, digits, _FREQUENCY)
 
 
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 pattern" or "1,000 patterns"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def retyped(text: str) -> str:
     """An argument as it was typed: an ASCII locale hands over a sign such as µ as raw bytes."""
     if not re.search("[\udc80-\udcff]", text):

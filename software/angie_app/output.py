@@ -45,11 +45,6 @@ def columns(rows: Iterable[Sequence[object]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
 
-def counted(number: int, noun: str) -> str:
-    """A number with its noun, such as "1 pattern" or "1,000 patterns"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def note(message: str) -> None:
     """Tell the user something beside the result."""
     print(f"note: {_printable(with_flags(message))}", file=sys.stderr)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from angie.units import format_frequency
+from angie.units import counted, format_frequency
 from angie_app import output
 from angie_app.options.study import as_flags
 
@@ -44,7 +44,7 @@ def lines(advice: "ToneAdvice") -> list[str]:
         "",
         *output.columns(rows),
         "",
-        f"A trial is one frame of {output.counted(advice.tones, 'tone')}, with amplitudes from 0.5 "
+        f"A trial is one frame of {counted(advice.tones, 'tone')}, with amplitudes from 0.5 "
         "to 1 and 1% noise.",
         f"Seed {advice.seed}.",
     ]
@@ -61,14 +61,12 @@ def _record(setting: "Setting") -> dict[str, Any]:
 
 
 def _reasons(advice: "ToneAdvice") -> list[str]:
-    best, signals = advice.best, f"signals of {output.counted(advice.tones, 'tone')}"
+    best, signals = advice.best, f"signals of {counted(advice.tones, 'tone')}"
     allowed = [each for each in advice.candidates if each.objection is None]
     if not allowed:
         return ["No generator kept every limit at any variance: try angie-loop or flat."]
     if best is None:
-        return [
-            f"No {signals} were recovered from {output.counted(advice.spec.samples, 'sample')}."
-        ]
+        return [f"No {signals} were recovered from {counted(advice.spec.samples, 'sample')}."]
     reasons = [f"It recovers {best.share} of {signals}."]
     close = [e for e in allowed if e is not best and e.share.interval[1] >= best.share.interval[0]]
     if close:

@@ -102,6 +102,41 @@ KINDS = {
 }
 
 
+def wide_channel(rng, times):
+    """20 to 60 kBd, which is too wide for some mean rates."""
+    speed = rng.uniform(2, 6)
+    return channel(rng, times * speed, rng.uniform(50e3, TOP - 50e3) / speed)
+
+
+def tone_and_burst(rng, times, length=None):
+    """A tone, and for 30 to 300 µs another that is two to eight times as strong."""
+    length, start = length or rng.uniform(30e-6, 300e-6), rng.uniform(0.1, 0.8) * times[-1]
+    steady, burst = np.exp(2j * np.pi * np.outer(rng.uniform(5e3, TOP - 5e3, 2), times))
+    return steady + rng.uniform(2, 8) * burst * (np.abs(times - start) < length / 2)
+
+
+def late_ringing(rng, times):
+    """Decaying lines that begin after a silence."""
+    since = times - rng.uniform(0.1, 0.5) * times[-1]
+    return decaying_lines(rng, np.maximum(since, 0)) * (since >= 0)
+
+
+def filtered_noise(rng, times):
+    """Below a corner from 3 to 100 kHz, with a slope of 12 to 36 dB an octave."""
+    corner = np.exp(rng.uniform(np.log(3e3), np.log(100e3)))
+    sections = signal.butter(rng.choice([2, 4, 6]), corner / TOP, output="sos")
+    return signal.sosfilt(sections, rng.normal(size=(len(times), 2)) @ [1, 1j])
+
+
+# Kinds that no model is made for.
+HARD_KINDS = {
+    "wide channel": wide_channel,
+    "tone and burst": tone_and_burst,
+    "late ringing": late_ringing,
+    "filtered noise": filtered_noise,
+}
+
+
 def noisy(rng, truth, steps, noise=0.01):
     """The samples at these steps, with noise at this share of the signal's RMS about its mean."""
     parts = [1, 1j] / np.sqrt(2) if np.iscomplexobj(truth) else [1]

@@ -1,5 +1,6 @@
 """What every figure shares. Importing this needs the plot extra."""
 
+import io
 import math
 import textwrap
 from collections.abc import Iterable
@@ -16,10 +17,18 @@ _ticker = extras.require("matplotlib.ticker", "plot")  # first, to explain a mis
 
 from matplotlib.axes import Axes  # noqa: E402
 from matplotlib.axis import Axis  # noqa: E402
-from matplotlib.figure import Figure  # noqa: E402
+from matplotlib.figure import Figure as PlainFigure  # noqa: E402
 
 _FORMATS = ("png", "svg", "pdf")
 GUIDE: dict[str, Any] = {"color": PALETTE["grey"], "linewidth": 1, "linestyle": (0, (5, 3))}
+
+
+class Figure(PlainFigure):
+    """One that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := io.BytesIO(), format="png", dpi=100)
+        return picture.getvalue()
 
 
 def panels(

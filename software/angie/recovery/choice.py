@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 
 from angie.errors import InputError
-from angie.recovery.fitting.model import Advance, Model, Task
+from angie.recovery.fitting.model import Advance, Model
+from angie.recovery.fitting.task import Task
 from angie.recovery.judging.advice import unfitted
 from angie.recovery.judging.whiteness import leaves_white_noise
 from angie.recovery.models import MODELS
@@ -14,6 +15,7 @@ from angie.recovery.tones.steady import Tones
 USUAL_TONES, USUAL_FLOOR = 32, 0.001
 
 _SEARCHED, _TRIED = 0.1, 0.3  # how far the progress is after the tones, and after all the trials
+_HOPELESS = 0.7  # an error that leaves half the power: such a fit shows no form
 _EXACT = 1e-5  # an error that is only rounding
 
 
@@ -36,14 +38,14 @@ def choose(task: Task, model: str, advance: Advance) -> Model:
     best: Model = tones
     is_settled = _is_tones(tones)
     for done, kind in enumerate(list(MODELS.values())[1:], 1):
-        if not is_settled or (best is tones and kind.is_hinted(task)):
+        if not kind.is_view and (not is_settled or (best is tones and kind.is_hinted(task))):
             other = kind.fitted(task)
             if other is not None and _beats(other, best):
                 best = other
                 is_settled = math.isfinite(best.parameters) and leaves_white_noise(best)
         advance(_SEARCHED + (_TRIED - _SEARCHED) * done / len(MODELS))
     best = completed(best)  # which may show that the part it was tried on was not like the rest
-    if not _beats(best, tones) or best.is_many_tones():
+    if not _beats(best, tones) or (best.is_many_tones() and _needs_only_more(tones, best)):
         return tones
     return next(filter(None, (kind.adopted(best) for kind in MODELS.values())), best)
 
@@ -64,10 +66,21 @@ def _is_tones(tones: Tones) -> bool:
     return leaves_white_noise(freer)
 
 
+def _needs_only_more(tones: Tones, rival: Model) -> bool:
+    """Whether twice as many tones would do as well as the rival."""
+    task = tones.task
+    most = min(2 * task.max_tones, len(task.values) // SAMPLES_A_TONE)
+    return not _beats(rival, Tones.fitted(replace(task, max_tones=most)))
+
+
 def _beats(one: Model, other: Model) -> bool:
     """Whether it is clearly better, or as good as tones that are this model in disguise."""
     margin = math.exp(max(0.1, 2 / math.sqrt(len(one.task.values) / 10)))
+    if math.isinf(one.parameters) and not isinstance(other, Tones):
+        margin = 1  # harmonics or poles that leave more than noise may only be interpolating
     error, rival = max(one.usual_error, _EXACT), max(other.usual_error, _EXACT)
+    if error > _HOPELESS and math.isfinite(one.parameters):
+        return False
     if error * margin < rival:
         return True
     is_simpler = isinstance(other, Tones) and one.parameters < other.parameters

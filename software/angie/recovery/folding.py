@@ -1,24 +1,30 @@
 """Equivalent-time sampling: the triggered frames of a repeating waveform, laid over each other."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from angie.errors import InputError, quoted
 from angie.recording import Recording
-from angie.units import format_frequency, format_time
+from angie.recovery.arrays import Floats, Indices
+from angie.recovery.description import DEPTH, Panel, Trace, decibels, trust
+from angie.recovery.result import WARNED
+from angie.recovery.samples.grid import Band
+from angie.recovery.samples.screening import Screened, without_strays
+from angie.showing import Shown
+from angie.units import counted, format_frequency, format_time
 
 _MOST_STEPS = 10**8
+_MOST_TRANSFORMED = 2**16
 _RUNS_NAMED = 5
-_TOO_SCATTERED = 0.5
 # Errors spread evenly over ±u average a tone of f down by sinc(2·f·u), which is 3 dB at f·u = 0.22.
 _HALF_POWER = 0.2215
 
 
 @dataclass(frozen=True, eq=False)
-class Folded:
+class Folded(Shown):
     """One frame of a repeating waveform, with a value for each step of the grid.
 
     Attributes
@@ -40,6 +46,11 @@ class Folded:
         The most by which any frame lies early or late.
     warnings : tuple of str
         A sentence for the steps never hit, and for each other doubt.
+    waveform_error : float
+        As for a `Recovery`: the estimated RMS error at every step, noise included, over the
+        signal's RMS.
+    left_out : int
+        How many of the samples were glitches or no-data markers.
     """
 
     times: NDArray[np.float64] = field(repr=False)
@@ -50,6 +61,9 @@ class Folded:
     grid_s: float
     trigger_uncertainty_s: float
     warnings: tuple[str, ...]
+    _: KW_ONLY
+    waveform_error: float = 0.0
+    left_out: int = 0
 
     @property
     def never_hit(self) -> NDArray[np.int64]:
@@ -77,7 +91,7 @@ class Folded:
         return np.interp(np.asarray(times, np.float64), self.times, self.values)
 
 
-def fold(recording: Recording) -> Folded:
+def fold(recording: Recording, *, keep_all: bool = False) -> Folded:
     """Average the frames of a triggered recording, step by step.
 
     It assumes nothing of the waveform but that it is the same after every trigger.
@@ -86,6 +100,9 @@ def fold(recording: Recording) -> Folded:
     ----------
     recording : Recording
         One with a `trigger`.
+    keep_all : bool
+        Use every sample. Otherwise one far from all others, those at its own step included, is
+        left out with a warning.
 
     Returns
     -------
@@ -100,13 +117,17 @@ def fold(recording: Recording) -> Folded:
         raise InputError(
             f"folding needs a recording with a trigger and some samples, not {quoted(recording)}"
         )
-    spec, trigger, samples = recording.spec, recording.trigger, recording.values
+    spec, trigger = recording.spec, recording.trigger
     if spec.grid_points > _MOST_STEPS:
         raise InputError(
             f"a frame of {spec.grid_points:,} steps is more than the {_MOST_STEPS:,} that can be "
             "folded: capture with a shorter duration or a coarser grid"
         )
-    places, grid = recording.points - 1, float(spec.grid)
+    grid, order = float(spec.grid), np.argsort(recording.points, kind="stable")
+    screened = Screened(Band(0.5 / grid, grid, recording.times[order]), recording.values[order])
+    screened = screened if keep_all else without_strays(screened)
+    samples = screened.values
+    places = np.rint((screened.band.times - trigger.delay) / grid).astype(np.int64) - 1
     hits = np.bincount(places, minlength=spec.grid_points)
     hit = np.flatnonzero(hits)
     means = np.bincount(places, samples)[hit] / hits[hit]
@@ -117,13 +138,65 @@ def fold(recording: Recording) -> Folded:
         scatter = math.sqrt(within / samples.var(ddof=1)) if np.ptp(samples) else 0.0
     frames = int(np.count_nonzero(np.diff(recording.frames))) + 1
     times = trigger.delay + grid * np.arange(1, spec.grid_points + 1)
+    error = _waveform_error(values, hits, scatter, float(samples.std()))
     doubts = (
+        *screened.warnings,
         _never_hit(hits, spec.samples),
-        _not_repeating(scatter),
+        _not_repeating(scatter, error),
         _blurred(trigger.uncertainty, grid),
     )
     warnings = tuple(filter(None, doubts))
-    return Folded(times, values, hits, frames, scatter, grid, trigger.uncertainty, warnings)
+    found = times, values, hits, frames, scatter, grid, trigger.uncertainty, warnings
+    return Folded(*found, waveform_error=error, left_out=screened.left_out)
+
+
+def _waveform_error(values: Floats, hits: Indices, scatter: float | None, scale: float) -> float:
+    """From the scatter where there are samples, and elsewhere from how well lines bridge them."""
+    hit = np.flatnonzero(hits)
+    if len(hit) < 3 or not scale:
+        return float(len(hit) < len(hits) and len(hit) < 3)
+    before, here, after = hit[:-2], hit[1:-1], hit[2:]
+    line = values[before] + (values[after] - values[before]) * (here - before) / (after - before)
+    bridged = float(np.mean((values[here] - line) ** 2)) / scale**2
+    # With no step hit twice, the noise is at most what the lines usually miss by.
+    noise = np.median((values[here] - line) ** 2) / scale**2 if scatter is None else scatter**2
+    return math.sqrt(
+        (noise * (1 + 1 / hits[hit]).sum() + bridged * (len(hits) - len(hit))) / len(hits)
+    )
+
+
+def headline(folded: Folded) -> str:
+    """How far to trust it, and what it is."""
+    return (
+        f"{trust(folded.waveform_error)}. {counted(folded.frames, 'triggered frame')}, folded into "
+        f"{counted(len(folded.times), 'step')} of {format_time(folded.grid_s)}"
+    )
+
+
+def panels(folded: Folded) -> tuple[Panel, Panel, Panel]:
+    """The waveform with the steps never hit marked on it, its spectrum, and each step's count."""
+    missed = folded.hits == 0
+    traces = [Trace("rebuilt", folded.times, folded.values)]
+    if missed.any():
+        traces.append(Trace("never hit", folded.times[missed], folded.values[missed], "marks"))
+    counts = [Trace("", folded.times, folded.hits.astype(float), "faint")]
+    heights = 0, folded.hits.max() * 1.1 + 0.5
+    return (
+        Panel("The mean at each step, from the trigger", "time", "value", traces),
+        _spectrum(folded),
+        Panel("Samples at each step", "time", "samples", counts, y_range=heights),
+    )
+
+
+def _spectrum(folded: Folded) -> Panel:
+    """A windowed DFT, in which a steady tone reads as its amplitude."""
+    values = folded.values[:_MOST_TRANSFORMED]
+    window = np.kaiser(len(values), min(12, len(values) / 20))
+    heights = np.abs(np.fft.rfft((values - values.mean()) * window, 4 * len(values)))
+    levels = decibels(2 * heights / window.sum())
+    traces = [Trace("rebuilt", np.fft.rfftfreq(4 * len(values), folded.grid_s), levels)]
+    ranges = (0, folded.max_frequency_hz), (levels.max() - DEPTH, levels.max() + 10)
+    return Panel("Spectrum", "frequency", "amplitude (dB)", traces, *ranges)
 
 
 def runs_never_hit(hits: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -145,12 +218,12 @@ def _never_hit(hits: NDArray[np.int64], samples_a_frame: int) -> str | None:
     )
 
 
-def _not_repeating(scatter: float | None) -> str | None:
-    if scatter is None or scatter < _TOO_SCATTERED:
+def _not_repeating(scatter: float | None, error: float) -> str | None:
+    if scatter is None or (scatter < WARNED and error < WARNED) or scatter < error / 2:
         return None
     return (
         f"samples at the same step differ by {scatter:.0%} of the signal's RMS: the signal is "
-        "mostly noise, or is not the same after each trigger"
+        "noisy, or is not the same after each trigger"
     )
 
 

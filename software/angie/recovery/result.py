@@ -1,26 +1,64 @@
 """What a recovery found."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.fitting.model import Model
-from angie.recovery.fitting.model import Tone as Tone
-from angie.recovery.fitting.periodogram import periodogram
+from angie.recovery.periodogram import periodogram
+from angie.showing import Shown
+
+POOR = 0.15  # a result that misses by more than this share of the RMS is not to be trusted
+WARNED = 0.115  # an estimate of that error which gets a warning, as it may be a little hopeful
 
 _SPECTRUM_SLOTS = 2**18
 _SPECTRUM_POINTS = 4000
 
 
+@dataclass(frozen=True)
+class Tone:
+    """One line of a signal: `amplitude · cos(2π · frequency_hz · t + phase)`.
+
+    Of a complex signal it is `amplitude · exp(i · (2π · frequency_hz · t + phase))`.
+
+    Attributes
+    ----------
+    frequency_hz : float
+        In hertz. It has a sign if the signal is complex.
+    amplitude : float
+        The peak, in the units of the values.
+    phase : float
+        In radians, at time 0.
+    frequency_error_hz, amplitude_error : float
+        Their standard errors.
+    drift_hz : float
+        How far its frequency moves during the recording, upwards if positive. 0 if it is steady.
+    """
+
+    frequency_hz: float
+    amplitude: float
+    phase: float = 0.0
+    frequency_error_hz: float = 0.0
+    amplitude_error: float = 0.0
+    drift_hz: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
-class Recovery:
+class Recovery(Shown):
     """A signal as the model that describes it best, with the samples it came from.
 
     Attributes
     ----------
+    waveform_error : float
+        How far to trust `waveform`: an estimate of its RMS difference from what the converter
+        would have read, noise included, at every step from the first sample to the last. It is a
+        share of that signal's RMS about its mean.
+    left_out : int
+        How many of the samples were glitches, no-data markers, clipped or repeats. The warnings
+        say which.
     tones : tuple of Tone
         Strongest first: the tones, the harmonics or the decaying lines. With `bands` and
         `varying`, the steady tones beside the rest of the signal, if there are any.
@@ -37,12 +75,12 @@ class Recovery:
     grid_s : float or None
         The step that the times were found to lie on, in seconds.
     times, values : array
-        The samples, in order of time.
+        The samples that were used, in order of time.
     model : str
         "tones", "periodic", "damped", "bands" or "varying".
     held_out_error : float
         Like `residual`, but on a tenth of the samples that the fit did without. It includes
-        their noise, and says how far to trust `waveform`.
+        their noise, but cannot see an alias.
     details : dict
         The model's own report: `fundamental_hz` and `harmonics`, `start_s` and `lines`, `bands`,
         or `track` and `spectrogram`.
@@ -60,7 +98,10 @@ class Recovery:
     model: str = "tones"
     held_out_error: float = 0.0
     details: dict[str, Any] = field(default_factory=dict, repr=False)
-    _signal: Model | None = field(default=None, repr=False)
+    _signal: Callable[[Floats], Values] | None = field(default=None, repr=False)
+    _: KW_ONLY
+    waveform_error: float = 0.0
+    left_out: int = 0
 
     def waveform(self, times: ArrayLike) -> Values:
         """The rebuilt signal.
@@ -78,8 +119,8 @@ class Recovery:
         """
         if self._signal is None:
             return self.offset + sum_of_tones(self.tones, times)
-        instants, task = np.asarray(times, np.float64), self._signal.task
-        return task.mean + task.scale * self._signal.at(instants.ravel()).reshape(instants.shape)
+        instants = np.asarray(times, np.float64)
+        return self._signal(instants.ravel()).reshape(instants.shape)
 
     def spectrum(self, top_hz: float | None = None) -> tuple[Floats, Floats]:
         """Frequencies and amplitudes of the samples' plain DFT, aliases and all, for plots.

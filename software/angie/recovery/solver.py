@@ -1,37 +1,47 @@
 """`recover`: checks the samples, has a model chosen, and says how far to trust the answer."""
 
+import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from numbers import Real
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from angie.errors import InputError, quoted, unknown, whole_number
+from angie.recording import Recording
+from angie.recovery.arrays import Floats
 from angie.recovery.choice import USUAL_FLOOR, USUAL_TONES, choose
 from angie.recovery.fitting.blas import one_thread
-from angie.recovery.fitting.model import Task
-from angie.recovery.judging.advice import misfit
+from angie.recovery.fitting.model import Model
+from angie.recovery.fitting.task import Task
+from angie.recovery.judging.advice import beyond_bandwidth, misfit
+from angie.recovery.judging.aliases import look_alikes
+from angie.recovery.judging.glitches import are_glitches, neighbours, suspects
 from angie.recovery.models import MODELS
-from angie.recovery.result import Recovery
-from angie.recovery.samples.checks import checked_samples, positive_quantity
-from angie.recovery.samples.grid import find_band
+from angie.recovery.result import WARNED, Recovery
+from angie.recovery.samples.checks import given_samples, positive_quantity
+from angie.recovery.samples.screening import Screened, screen
 from angie.recovery.tones.search import SAMPLES_A_TONE
-from angie.units import Quantity, parse_frequency, parse_time
+from angie.units import Quantity, parse_frequency
 
 MOST_TONES = 200
 
+_MOST_PASSES = 3
 _PROGRESS_TOTAL = 1000
 
 
 @one_thread()
 def recover(
-    times: ArrayLike,
-    values: ArrayLike,
+    times: ArrayLike | Recording,
+    values: ArrayLike | None = None,
     *,
     grid: Quantity | None = None,
     max_frequency: Quantity | None = None,
     max_tones: int = USUAL_TONES,
     floor: float = USUAL_FLOOR,
     model: str = "auto",
+    keep_all: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Recovery:
     """Rebuild a signal from its `values` at `times`, in seconds.
@@ -39,7 +49,8 @@ def recover(
     Parameters
     ----------
     times, values : array
-        The samples, 8 or more, in any order. The values may be complex.
+        The samples, 8 or more, in any order. The values may be complex. A `Recording` can stand
+        for both; a triggered one's frames are laid over each other.
     grid : str, number or None
         The step that the times lie on. None infers it from them.
     max_frequency : str, number or None
@@ -51,47 +62,122 @@ def recover(
     model : str
         "tones", "periodic", "damped", "bands" or "varying". "auto" takes the simplest that
         predicts held-out samples about as well as any.
+    keep_all : bool
+        Use every sample. Otherwise glitches, no-data markers and clipped samples are left out,
+        and repeats are merged, with a warning.
     progress : callable or None
         Called with (done, total) as the work goes on.
 
     Returns
     -------
     Recovery
-        A signal that no model fits is no error: see its `held_out_error` and `warnings`.
+        A signal that no model fits is no error: see its `waveform_error` and `warnings`.
 
     Raises
     ------
     InputError
-        If the samples are too few or not finite, nothing says how high to search, or the model
-        that is named cannot be fitted at all.
+        If the samples are too few, a time is not finite, nothing says how high to search, or the
+        model that is named cannot be fitted at all.
     """
-    instants, samples = checked_samples(times, values)
-    most = min(whole_number("max tones", max_tones, 1, MOST_TONES), len(samples) // SAMPLES_A_TONE)
+    given = given_samples(times, values, grid, keep_all)
+    most = whole_number("max tones", max_tones, 1, MOST_TONES)
     if not isinstance(floor, Real) or not 0 <= floor < 1:
         raise InputError(f"floor must be a number from 0 to below 1, not {quoted(floor)}")
     if model not in ("auto", *MODELS):
         raise InputError(unknown("model", model, ("auto", *MODELS)))
-    step = positive_quantity("grid", grid, parse_time)
-    band = find_band(
-        instants, step, positive_quantity("max frequency", max_frequency, parse_frequency)
+    highest = positive_quantity("max frequency", max_frequency, parse_frequency)
+    fitter = _Fitter(model, most, floor, progress)
+    samples = screen(given, highest, keep_all)
+    fitted = fitter.fit(samples)
+    if fitted is not None and not keep_all and samples.band.resampled_from is None:
+        samples, fitted = fitter.without_glitches(*fitter.without_flat_tops(samples, fitted))
+    found = _result(samples, fitted, was_chosen=model == "auto")
+    fitter.advance(1)
+    bandwidth = given.recording.bandwidth if given.recording else None
+    return replace(found, warnings=(*found.warnings, *beyond_bandwidth(found, bandwidth)))
+
+
+@dataclass
+class _Fitter:
+    """Fits samples as the user asked, and again without those that the fit shows to be bad."""
+
+    model: str
+    max_tones: int
+    floor: float
+    progress: Callable[[int, int], None] | None
+    done: float = 0.0
+
+    def advance(self, share: float) -> None:
+        self.done = max(self.done, share)
+        if self.progress is not None:
+            self.progress(int(self.done * _PROGRESS_TOTAL), _PROGRESS_TOTAL)
+
+    def fit(self, samples: Screened, watched: Floats | None = None) -> Model | None:
+        """None for a constant. The neighbours of the `watched` times are held out too."""
+        most, start = min(self.max_tones, len(samples.values) // SAMPLES_A_TONE), self.done
+        task = Task.of(samples.band, samples.values, most, self.floor)
+        if watched is not None:
+            task = replace(task, watched=neighbours(task.times, watched).ravel())
+        if not task.scale:
+            return None
+        return choose(task, self.model, lambda x: self.advance(start + 0.9 * (1 - start) * x))
+
+    def without_flat_tops(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
+        """They are clipped if the rest gives a far better fit, which passes beyond them."""
+        tops = samples.flat_tops()
+        if len(tops) == 0 or (other := self.fit(fewer := samples.as_clipped())) is None:
+            return samples, fitted
+        flat, middle = samples.values[tops], fitted.task.mean
+        is_beyond = np.abs(other.waveform(samples.band.times[tops]) - middle) > np.abs(
+            flat - middle
+        )
+        is_simpler = other.parameters < fitted.parameters / 2
+        error, rival = other.waveform_error(), fitted.waveform_error()
+        if is_beyond.mean() > 0.7 and error < min(rival * (1.2 if is_simpler else 0.7), WARNED):
+            return fewer, other
+        return samples, fitted
+
+    def without_glitches(self, samples: Screened, fitted: Model) -> tuple[Screened, Model | None]:
+        """Suspects are glitches if a fit without them still misses them, and them alone."""
+        for _ in range(_MOST_PASSES):
+            at = suspects(fitted)
+            times, values = samples.band.times[at], samples.values[at]
+            if (fewer := samples.having("glitch", at)) is samples:
+                break
+            if (other := self.fit(fewer, times)) is None:
+                return fewer, None
+            is_glitch = are_glitches(other, times, values)
+            if not is_glitch.any():
+                break
+            samples = samples.having("glitch", at[is_glitch])
+            fitted = other if is_glitch.all() else self.fit(samples) or other
+        return samples, fitted
+
+
+def _result(samples: Screened, model: Model | None, was_chosen: bool) -> Recovery:
+    band, left_out = samples.band, samples.left_out
+    searched = band.top, band.step, band.times, samples.values
+    if model is None:
+        mean = samples.values.mean().item()
+        return Recovery((), mean, 0.0, True, samples.warnings, *searched, left_out=left_out)
+    error = model.waveform_error()
+    poor = misfit(model, error, was_chosen)
+    # Where the samples themselves are missed, the model's finer doubts are beside the point.
+    doubts = [*model.doubts()] if not poor or error > 2 * model.sample_error() else []
+    if band.asked > band.top * 1.001:  # an alias is as far off as one signal is from another
+        error = math.hypot(error, math.sqrt(2))
+        doubts += filter(None, [look_alikes(model)])
+    return Recovery(
+        model.tones(),
+        model.offset(),
+        model.residual(),
+        model.is_only_tones() and not poor,
+        (*samples.warnings, *filter(None, [poor]), *doubts),
+        *searched,
+        model.name,
+        model.held_out_error,
+        model.details(),
+        model.waveform,
+        waveform_error=error,
+        left_out=left_out,
     )
-    samples = band.values(samples)
-    searched = band.top, band.step, band.times, samples
-    mean, scale = samples.mean().item(), float(samples.std())
-
-    def advance(share: float) -> None:
-        if progress is not None:
-            progress(int(share * _PROGRESS_TOTAL), _PROGRESS_TOTAL)
-
-    if scale <= 1e-14 * abs(mean):
-        advance(1)
-        return Recovery((), mean, 0.0, True, band.warnings, *searched)
-    task = Task(band, (samples - mean) / scale, mean, scale, most, floor)
-    signal = choose(task, model, advance)
-    residual = signal.residual()
-    poor = misfit(signal, residual, was_chosen=model == "auto")
-    warnings = (*band.warnings, *([poor] if poor else signal.doubts()))
-    found = signal.tones(), signal.offset(), residual, not poor and signal.is_only_tones()
-    described = signal.name, signal.held_out_error, signal.details(), signal
-    advance(1)
-    return Recovery(*found, warnings, *searched, *described)

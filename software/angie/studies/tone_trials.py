@@ -75,7 +75,8 @@ def is_recovered(spec: Spec, tones: int, seed: int, trial: int, pattern: Points)
     values += rng.normal(0, _NOISE * math.sqrt(amplitudes @ amplitudes / 2), len(points))
 
     times, most = points * float(spec.grid), max(USUAL_TONES, tones)
-    found = recover(times, values, grid=spec.grid, max_tones=most, model="tones").tones[:tones]
+    options: dict[str, Any] = {"grid": spec.grid, "max_tones": most, "keep_all": True}
+    found = recover(times, values, model="tones", **options).tones[:tones]
     pairs = sorted((tone.frequency_hz * spec.actual_duration, tone.amplitude) for tone in found)
     return len(pairs) == tones and all(
         abs(place - bins[at]) <= _FREQUENCY_ERROR

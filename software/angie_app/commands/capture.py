@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from angie import InputError, converters
-from angie.units import format_time
+from angie.units import counted, format_time
 from angie_app import output
 from angie_app.flags import with_flags
 from angie_app.options.bank import BankOptions
@@ -228,9 +228,7 @@ def _report(summary: "RecordingSummary", device: "Device", as_json: bool) -> Non
     if device.trigger is not None:
         early = f", {status.early_triggers:,} edges ignored" * bool(status.early_triggers)
         uncertainty = format_time(device.trigger.uncertainty, 3)
-        rows.append(
-            ("trigger", f"{output.counted(summary.frames, 'frame')}, ±{uncertainty}{early}")
-        )
+        rows.append(("trigger", f"{counted(summary.frames, 'frame')}, ±{uncertainty}{early}"))
     if summary.file is not None:
         rows += [
             ("span", format_time(summary.span, 3)),

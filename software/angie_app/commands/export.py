@@ -7,6 +7,7 @@ from typer import Option
 
 from angie import InputError, files
 from angie.files.formats import FORMATS, output_format
+from angie.units import counted
 from angie_app import output
 from angie_app.options.bank import BankOptions
 from angie_app.options.common import BankPath, Json, grouped
@@ -61,7 +62,7 @@ def command(
         with output.progress(f"writing {path}"):
             files.save(bank, path, format=format, **options)
         count = len(bank) if pattern is None else 1
-        data, what = {"patterns": count}, output.counted(count, "pattern")
+        data, what = {"patterns": count}, counted(count, "pattern")
     output.result({"file": path, **data}, [f"wrote {what} to {path}"], as_json)
 
 
@@ -77,4 +78,4 @@ def _export_recording(
         )
     recording = load_recording(source)
     recording.save(path)
-    return {"samples": len(recording)}, output.counted(len(recording), "sample")
+    return {"samples": len(recording)}, counted(len(recording), "sample")

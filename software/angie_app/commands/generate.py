@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 import angie
+from angie.units import counted
 from angie_app import output
 from angie_app.options.common import Json, SpecOptions, grouped
 from angie_app.options.pattern import PatternOptions, logged_progress
@@ -45,8 +46,8 @@ def command(
     if warning := better_generator(spec, first, made):
         output.warning(warning)
     line = (
-        f"wrote {path}: {output.counted(patterns.count, 'pattern')} of "
-        f"{output.counted(spec.samples, 'point')}, "
+        f"wrote {path}: {counted(patterns.count, 'pattern')} of "
+        f"{counted(spec.samples, 'point')}, "
         f"from {made['generator']} with seed {made['seed']}"
     )
     data = {"file": path, "patterns": patterns.count} | made

@@ -9,7 +9,13 @@ from angie.atomic import require_writable
 from angie_app import output
 from angie_app.flags import with_flags
 from angie_app.options.common import Json, SpecOptions, grouped
-from angie_app.options.samples import SampleOptions, SamplesPath, reading_data, reading_rows
+from angie_app.options.samples import (
+    KeepAll,
+    SampleOptions,
+    SamplesPath,
+    reading_data,
+    reading_rows,
+)
 
 
 @grouped
@@ -21,7 +27,7 @@ def command(
         str,
         Option(
             metavar="NAME",
-            help="The kind of signal: tones, periodic, damped, bands or varying. "
+            help="The kind of signal, such as tones, periodic, damped, bands or varying. "
             "auto chooses by held-out samples.",
         ),
     ] = "auto",
@@ -33,6 +39,7 @@ def command(
     floor: Annotated[
         float, Option(metavar="RATIO", help="Leave out tones below this part of the strongest.")
     ] = 0.001,
+    keep_all: KeepAll = False,
     waveform: Annotated[
         Path | None,
         Option(
@@ -53,6 +60,7 @@ def command(
     """Rebuild the signal from a recording, or from a table of times and values.
 
     It may be tones, a periodic waveform, decaying lines, occupied bands, or sweeps and hops.
+    The first line says how far the rebuilt waveform is likely to be from the true one.
     A triggered recording is folded into one waveform, unless --model is given.
     Of SPEC only the grid counts. Without it, the grid is inferred from the times.
 
@@ -69,7 +77,6 @@ def command(
 
     if plot is not None:
         from angie.plots import canvas
-        from angie.plots.recovery_figure import recovery_figure
 
         canvas.picture_format(plot)
     if waveform is not None:
@@ -77,7 +84,7 @@ def command(
     if plot is not None:
         require_writable(plot)
     if model == "auto" and is_triggered(path):
-        report_folded(path, waveform, waveform_step, plot, as_json)
+        report_folded(path, keep_all, waveform, waveform_step, plot, as_json)
         return
     samples, grid = table.read(path, given)
     with output.progress("Recovering") as progress:
@@ -89,6 +96,7 @@ def command(
             max_tones=max_tones,
             floor=floor,
             model=model,
+            keep_all=keep_all,
             progress=progress,
         )
     lines = recovery_lines(found, "V" * samples.in_volts, model == "auto", reading_rows(samples))
@@ -96,7 +104,7 @@ def command(
         uniform = write_waveform(waveform, found, waveform_step, samples.in_volts)
         lines.append(f"wrote {waveform}: {uniform}")
     if plot is not None:
-        canvas.save(recovery_figure(found), plot)
+        found.plot(plot)
         lines.append(f"wrote {plot}")
     warnings = [*found.warnings, *beyond_bandwidth(found, samples.bandwidth)]
     for warning in warnings:

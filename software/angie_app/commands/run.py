@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 import angie
+from angie.units import counted
 from angie_app import output
 from angie_app.options import driver as driver_options
 from angie_app.options.board import BoardOptions, labelled, steps
@@ -51,7 +52,7 @@ def command(
     made = f"{len(bank):,} from {bank.generator}, seed {bank.seed}" + ", balanced" * bank.balance
     made += ", optimised" * bank.optimise
     # The chip's frames never loop, so the closing seam of their copy means nothing.
-    seams = "" if options.on_chip else f", {output.counted(metrics.bad_seams, 'bad seam')}"
+    seams = "" if options.on_chip else f", {counted(metrics.bad_seams, 'bad seam')}"
     density = f"e_p {metrics.e_p:.2g} (independent patterns: {metrics.noise_floor:.2g})"
     rows = [
         ("patterns", "the first " * options.on_chip + made),

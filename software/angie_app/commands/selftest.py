@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from angie import AngieError, InputError, SetupError
-from angie.units import format_frequency, format_time
+from angie.units import counted, format_frequency, format_time
 from angie_app import output
 from angie_app.options.board import BoardOptions, Rows
 from angie_app.options.common import Json, grouped
@@ -85,7 +85,7 @@ def command(
     ]
     if port == "sim":
         setup, outcome = _simulate(setup, strobes)
-        pace = f"{output.counted(setup.clocks_per_step, 'clock')} a step"
+        pace = f"{counted(setup.clocks_per_step, 'clock')} a step"
         rows.append(("board", f"{board.title}, simulated without pads or PLL, at {pace}"))
         _show(setup, outcome, data, rows, as_json)
         return
@@ -199,7 +199,7 @@ def _show(
     rows = [*rows, ("strobes", f"{outcome.strobes:,} compared ({share}), {found.wrong:,} wrong")]
     if outcome.fault is None:
         within = "within one clock" if setup.slack else "at its clock"
-        delay = output.counted(found.delay or 0, "clock")
+        delay = counted(found.delay or 0, "clock")
         rows.append(("", f"each {within} of {format_time(1 / setup.clock, 4)}, {delay} on its way"))
     if outcome.clock_range is not None:
         low, high = (format_frequency(bound, 5) for bound in outcome.clock_range)

@@ -12,7 +12,14 @@ from angie.units import format_frequency
 from angie_app import output
 from angie_app.flags import with_flags
 from angie_app.options.common import Json, SpecOptions, grouped
-from angie_app.options.samples import SampleOptions, SamplesPath, reading_data, reading_rows
+from angie_app.options.samples import (
+    KeepAll,
+    SampleOptions,
+    SamplesPath,
+    left_out_rows,
+    reading_data,
+    reading_rows,
+)
 
 if TYPE_CHECKING:
     from angie import Spectrum
@@ -29,6 +36,7 @@ def command(
         str | None,
         Option(metavar="FREQUENCY", help="The width of a bin. The default suits the recording."),
     ] = None,
+    keep_all: KeepAll = False,
     target: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Write the density as CSV.")
     ] = None,
@@ -56,7 +64,9 @@ def command(
     for file in filter(None, (target, plot)):
         require_writable(file)
     samples, grid = table.read(path, given)
-    psd = spectrum(samples.times, samples.values, grid=grid, resolution=resolution)
+    psd = spectrum(
+        samples.times, samples.values, grid=grid, resolution=resolution, keep_all=keep_all
+    )
     unit = "V" * samples.in_volts
     if target is not None:
         psd.save(target, unit)
@@ -72,10 +82,13 @@ def command(
         "noise_floor": psd.noise_floor,
         "power": psd.power,
         "offset": psd.offset,
-        "samples": len(samples.times),
+        "samples": len(samples.times) - psd.left_out,
+        "left_out": psd.left_out,
         **reading_data(samples),
     }
-    summary = output.columns([*_summary(psd, unit), *reading_rows(samples)])
+    summary = output.columns(
+        [*_summary(psd, unit), *left_out_rows(psd.left_out), *reading_rows(samples)]
+    )
     written = [f"wrote {file}" for file in (target, plot) if file is not None]
     output.result(data, [*_bands(psd, unit), "", *summary, *written], as_json)
 

@@ -9,11 +9,11 @@ import angie
 from angie import Bank, Metrics, Spec, rules
 from angie.metrics import METRICS, format_value
 from angie.plots import data
+from angie.units import counted
 from angie_app.gui import charts
 from angie_app.gui.charts import GUIDE, MAIN, SECOND, ZOOM_HINT, Chart, axis, line
 from angie_app.gui.verdict import Point, on_quality
 from angie_app.gui.widgets import box, card, remark, symbol
-from angie_app.output import counted
 
 _TILES = {
     "gamma": "Incorrect",

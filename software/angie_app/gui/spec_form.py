@@ -6,10 +6,9 @@ from functools import partial
 from angie import InputError, Spec, SpecError
 from angie.converters import CONVERTERS, preset
 from angie.presets import PRESETS
-from angie.units import format_frequency, format_time, parse_frequency, parse_time
+from angie.units import counted, format_frequency, format_time, parse_frequency, parse_time
 from angie_app.gui.fields import Field, choice
 from angie_app.gui.widgets import box
-from angie_app.output import counted
 
 _CUSTOM = "Your own spec"
 _PAPER = {f"Paper: {name.replace('-', ' ').title()}": spec for name, spec in PRESETS.items()}

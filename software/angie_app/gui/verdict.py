@@ -7,8 +7,8 @@ from angie import Bank, Metrics
 from angie.advisory import better_generator
 from angie.bank import origin
 from angie.signal_band import alias_in_band
+from angie.units import counted
 from angie_app.gui.widgets import Mood, sentence
-from angie_app.output import counted
 
 # As shares of a tone: two such aliases can add up to it, and one is hardly told from it.
 LARGE_ALIAS, FULL_ALIAS = 0.5, 0.9

@@ -12,6 +12,7 @@ from typer import Option
 
 from angie import InputError, SetupError
 from angie.errors import quoted
+from angie.units import counted
 from angie_app import output
 
 if TYPE_CHECKING:
@@ -134,7 +135,7 @@ def _rows(project: "Project", report: "Report", folder: Path) -> Rows:
         (report.block_rams, "block RAM"),
         (report.dsps, "DSP"),
     )
-    uses = ", ".join(output.counted(count, noun) for count, noun in counts)
+    uses = ", ".join(counted(count, noun) for count, noun in counts)
     rows = [("board", board.title), *project.layout.rows(), ("resources", uses)]
     rows += labelled("verified", report.verified or [_why_unverified(project)])
     if report.bitstream is not None:

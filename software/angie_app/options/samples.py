@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from angie import InputError
-from angie.units import Quantity, format_time, parse_time
+from angie.units import Quantity, counted, format_time, parse_time
 from angie_app import output
 from angie_app.flags import with_flags
 from angie_app.options.common import SpecOptions
@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 
 SamplesPath = Annotated[
     Path, Argument(metavar="FILE", help="A recording, or a table such as a CSV.")
+]
+KeepAll = Annotated[
+    bool,
+    Option(
+        "--keep-all", help="Use every sample, even glitches, markers, clipped ones and repeats."
+    ),
 ]
 
 
@@ -80,6 +86,11 @@ def reading_rows(samples: "Samples") -> list[tuple[str, str]]:
     account = samples.account
     step = "the times lie on no grid" if account.step_s is None else format_time(account.step_s)
     return [("times", account.times), ("values", account.values), ("step", step)]
+
+
+def left_out_rows(count: int) -> list[tuple[str, str]]:
+    """A row for the summary, if any samples were left out."""
+    return [("left out", f"{counted(count, 'sample')}, as the warnings say")] if count else []
 
 
 def reading_data(samples: "Samples") -> dict[str, Any]:

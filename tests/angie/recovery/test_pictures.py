@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from angie.plots.recovery_figure import comparison_figure, recovery_figure
+from angie.plots.comparison_figure import comparison_figure
+from angie.plots.recovery_figure import recovery_figure
 from angie.recovery import compare, recover
 from support import EXPERIMENT_1
 

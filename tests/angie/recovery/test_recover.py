@@ -248,4 +248,4 @@ def test_arrays_that_a_cast_would_misread_are_refused():
     with pytest.raises(angie.InputError, match="in seconds"):
         recover(steps.astype("timedelta64[us]"), steps % 3)
     with pytest.raises(angie.InputError, match=r"sample 6 .*leave that sample out"):
-        recover(steps, np.ma.array(steps % 3, mask=steps == 5))
+        recover(steps, np.ma.array(steps % 3, mask=steps == 5), keep_all=True)

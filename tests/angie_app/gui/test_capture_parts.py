@@ -88,7 +88,7 @@ def test_triggered_frames_are_folded_and_a_tone_reads_as_its_amplitude():
     recording = Recording(EXPERIMENT_1, steps, values, trigger=angie.Trigger(0, 5e-7))
     material = Material(recorded_samples(recording), "1us", recording)
     rebuilt = analyse(material, Settings(), lambda *_: None).rebuilt
-    frequencies, levels = rebuilt.continuum
+    ((_, frequencies, levels, _),) = rebuilt.panels[1].traces
     assert frequencies[levels.argmax()] == pytest.approx(123.4e3, abs=300)
     assert levels.max() == pytest.approx(-20, abs=0.1)
     assert "20 triggered frames, folded into 1,000 steps" in rebuilt.verdict[0].text

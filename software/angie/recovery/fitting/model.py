@@ -1,120 +1,40 @@
-"""What every signal model is given, and what it gives back."""
+"""What every model of a signal gives back."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Mask, Values, rms, spread
-from angie.recovery.samples.grid import Band
+from angie.recovery.arrays import Floats, Values, rms
+from angie.recovery.description import Panel, Parts, first_samples, line_spectrum, tone_table
+from angie.recovery.fitting.task import Task
+from angie.recovery.result import Recovery, Tone
 
 Advance = Callable[[float], None]  # takes the share of a step that is done
-
-
-@dataclass(frozen=True)
-class Tone:
-    """One line of a signal: `amplitude · cos(2π · frequency_hz · t + phase)`.
-
-    Of a complex signal it is `amplitude · exp(i · (2π · frequency_hz · t + phase))`.
-
-    Attributes
-    ----------
-    frequency_hz : float
-        In hertz. It has a sign if the signal is complex.
-    amplitude : float
-        The peak, in the units of the values.
-    phase : float
-        In radians, at time 0.
-    frequency_error_hz, amplitude_error : float
-        Their standard errors.
-    drift_hz : float
-        How far its frequency moves during the recording, upwards if positive. 0 if it is steady.
-    """
-
-    frequency_hz: float
-    amplitude: float
-    phase: float = 0.0
-    frequency_error_hz: float = 0.0
-    amplitude_error: float = 0.0
-    drift_hz: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Task:
-    """Samples to describe. Their `values` are (the user's - `mean`) / `scale`, with an RMS of 1."""
-
-    band: Band
-    values: Values
-    mean: complex
-    scale: float
-    max_tones: int
-    floor: float
-    tones: tuple[Tone, ...] = ()  # what the search for tones found, in the user's units
-
-    @property
-    def times(self) -> Floats:
-        """In seconds, and in order."""
-        return self.band.times
-
-    @property
-    def span(self) -> float:
-        """From the first sample to the last. Its inverse is one bin."""
-        return float(self.times[-1] - self.times[0])
-
-    @property
-    def is_complex(self) -> bool:
-        """Whether the values are I and Q."""
-        return np.iscomplexobj(self.values)
-
-    @cached_property
-    def held(self) -> Mask:
-        """The samples that a model is judged on, and must first do without."""
-        return held_out(len(self.values))
-
-    def with_tones(self, tones: Iterable[Tone]) -> "Task":
-        """The same with the tones that were found."""
-        return replace(self, tones=tuple(tones))
-
-    def strongest(self, tones: Iterable[Tone]) -> tuple[Tone, ...]:
-        """Those that `max_tones` and `floor` let through, strongest first."""
-        ranked = sorted(tones, key=lambda tone: -tone.amplitude)[: self.max_tones]
-        return tuple(tone for tone in ranked if tone.amplitude >= self.floor * ranked[0].amplitude)
+Noise = Callable[[int], Values]  # gives so many values
 
 
 class Model(ABC):
-    """A model, fitted to a task. A subclass in `MODELS` is all that a new model needs."""
+    """A kind of signal, fitted to a task. A subclass in `MODELS` is all that a new model needs.
 
-    name: str
+    Errors are an RMS, over the samples' RMS about their mean.
+    """
+
+    name: str  # as `model` takes it
+    title: str  # for a list of choices
+    is_view = False  # whether it is fitted as an earlier model is, and only described otherwise
     task: Task
-    held_out_error: float  # an RMS, over the samples' RMS about their mean
+    held_out_error: float
     parameters: float  # how many numbers were fitted; infinite if they grow with the recording
 
     @classmethod
     @abstractmethod
     def fitted(cls, task: Task) -> "Model | None":
         """The fit, or None if there is nothing to start from. It may cover a part only."""
-
-    @classmethod
-    def is_hinted(cls, task: Task) -> bool:
-        """Whether tones that explain the samples look like this model in disguise."""
-        return False
-
-    @classmethod
-    def adopted(cls, other: "Model") -> "Model | None":
-        """Another model's complete fit as this model, if this one's report suits it better."""
-        return None
-
-    @property
-    def usual_error(self) -> float:
-        """What it is judged by: the held-out error, less any misses that it warns of itself."""
-        return self.held_out_error
-
-    def completed(self, advance: Advance) -> "Model":
-        """The fit to the whole recording, for the model that is chosen."""
-        return self
 
     @abstractmethod
     def at(self, times: Floats) -> Values:
@@ -128,9 +48,52 @@ class Model(ABC):
         """What else the user wants of this model, in the user's units."""
         return {}
 
-    def doubts(self) -> Iterable[str]:
-        """Warnings that only this model can give."""
-        return ()
+    def offset(self) -> complex:
+        """The constant part, in the user's units."""
+        return self.task.mean
+
+    def waveform(self, times: Floats) -> Values:
+        """The signal in the user's units."""
+        return self.task.mean + self.task.scale * self.at(times)
+
+    # How a result is shown, by the command line, the workbench and `Recovery.plot`.
+
+    @classmethod
+    def summary(cls, found: Recovery) -> str:
+        """What was found, in a few words."""
+        return cls.title
+
+    @classmethod
+    def tables(cls, found: Recovery, unit: str) -> Parts:
+        """What was found, in full."""
+        return tone_table(found, unit)
+
+    @classmethod
+    def panels(cls, found: Recovery) -> tuple[Panel, Panel]:
+        """A picture of the waveform, and one of its spectrum."""
+        paces = [tone.frequency_hz for tone in found.tones]
+        return first_samples(found, paces), line_spectrum(found, found.tones)
+
+    # How it takes part in the choice of a model.
+
+    @classmethod
+    def is_hinted(cls, task: Task) -> bool:
+        """Whether tones that explain the samples look like this model in disguise."""
+        return False
+
+    @classmethod
+    def adopted(cls, other: "Model") -> "Model | None":
+        """Another model's complete fit as this model, if this one's report suits it better."""
+        return None
+
+    @property
+    def usual_error(self) -> float:
+        """What it is chosen by: the held-out error, and what the noise does between samples."""
+        return max(self.held_out_error, self.replay_error)
+
+    def completed(self, advance: Advance) -> "Model":
+        """The fit to the whole recording, for the model that is chosen."""
+        return self
 
     def is_only_tones(self) -> bool:
         """Whether `tones` and the offset are all that there is to it."""
@@ -140,18 +103,61 @@ class Model(ABC):
         """Whether it only stands in for more steady tones than `max_tones` lets through."""
         return False
 
-    def offset(self) -> complex:
-        """The constant part, in the user's units."""
-        return self.task.mean
+    # How it is judged.
+
+    @cached_property
+    def residuals(self) -> Values:
+        """What it leaves of each sample."""
+        return self.task.values - self.at(self.task.times)
 
     def residual(self) -> float:
-        """The RMS of what it leaves of the samples."""
-        some = spread(len(self.task.values), 2**15)
-        return rms(self.task.values[some] - self.at(self.task.times[some]))
+        """Their RMS."""
+        return rms(self.residuals)
+
+    def surprises(self) -> Values:
+        """A value for each sample, in which a glitch stands out of its neighbours."""
+        return self.residuals
+
+    def misses(self) -> Floats:
+        """How far off it would be at each sample without having seen it, or NaN if unknown."""
+        numbers = len(self.residuals) * (1 + self.task.is_complex)
+        return np.abs(self.residuals) / math.sqrt(max(1 - self.parameters / numbers, 0.25))
+
+    def sample_error(self) -> float:
+        """The error that the samples themselves show."""
+        return max(cautious_rms(self.misses()), self.held_out_error)
+
+    def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
+        """`at` of the same model, fitted to this one's own waveform plus noise."""
+        values = self.at(self.task.times) + noise(len(self.task.times))
+        again = self.fitted(replace(self.task, values=values))
+        return np.zeros_like if again is None else again.at
+
+    @cached_property
+    def replay_error(self) -> float:
+        """How far noise as large as the misses moves the waveform: a parametric bootstrap.
+
+        It is large where the fit is free to swing between the samples.
+        """
+        rng, parts = np.random.default_rng(0), [1, 1j] if self.task.is_complex else [1]
+        deviation = self.sample_error() / math.sqrt(len(parts))
+        again = self.replayed(lambda count: rng.normal(0, deviation, (count, len(parts))) @ parts)
+        return rms(again(self.task.instants) - self.at(self.task.instants))
+
+    def unseen_error(self) -> float:
+        """The error in parts of the waveform of which the samples say nothing."""
+        return 0.0
+
+    def waveform_error(self) -> float:
+        """The estimate of the error at every step, noise included."""
+        return math.hypot(self.sample_error(), self.replay_error, self.unseen_error())
+
+    def doubts(self) -> Iterable[str]:
+        """Warnings that only this model can give."""
+        return ()
 
 
-def held_out(count: int) -> Mask:
-    """A tenth of `count` samples, at random. The first and the last are never among them."""
-    held = np.zeros(count, bool)
-    held[1 + np.random.default_rng(1).choice(count - 2, max(count // 10, 1), replace=False)] = True
-    return held
+def cautious_rms(misses: Floats) -> float:
+    """The RMS of those that are known, plus a standard error: a few large ones hint at more."""
+    squares = misses[~np.isnan(misses)] ** 2
+    return math.sqrt(squares.mean() + squares.std() / math.sqrt(len(squares)))

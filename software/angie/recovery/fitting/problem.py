@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Mask, Values
+from angie.recovery.arrays import Floats, Indices, Mask, Values, spread
 
 _FALSE_ALARMS = 1e-3  # the chance that noise alone adds a tone
 
@@ -30,9 +30,13 @@ class Problem:
         """How many real numbers a value is: 2 if it is complex."""
         return 1 + np.iscomplexobj(self.values)
 
-    def only(self, chosen: Mask) -> "Problem":
+    def only(self, chosen: Mask | Indices) -> "Problem":
         """The same with some of the samples."""
         return replace(self, times=self.times[chosen], values=self.values[chosen])
+
+    def thinned(self, most: int) -> "Problem":
+        """The same with at most so many, taken at random."""
+        return self.only(spread(len(self.times), most))
 
 
 def in_band(frequencies: Floats, problem: Problem) -> Floats:

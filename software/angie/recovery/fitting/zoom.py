@@ -7,7 +7,7 @@ band stands above them once neighbouring bins are averaged.
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.fitting.periodogram import periodogram
+from angie.recovery.periodogram import periodogram
 from angie.recovery.samples.grid import Band
 
 _MOST_SLOTS = 2**21  # under one FFT

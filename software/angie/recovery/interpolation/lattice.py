@@ -4,7 +4,7 @@ A narrow signal at a high frequency gets a slow lattice, which undersamples it w
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ class Lattice:
         """The samples' own grid, unless they have none or it is far finer than the band needs."""
         is_grid = band.step is not None and band.step * band.top > 1 / 3
         step = band.step if band.step and is_grid else 1 / (3 * band.top)
-        return cls(*_instants(band, step), (0, band.top * step * 1.001), is_grid)
+        return cls(*_instants(band.times, step), (0, band.top * step * 1.001), is_grid)
 
     @classmethod
     def zoomed(cls, band: Band, low: float, high: float, is_complex: bool) -> "Lattice":
@@ -47,10 +47,15 @@ class Lattice:
         alias, slowest = (0, 1.5 * width) if is_complex else (0.25, 3 * width)
         shift = math.floor(abs(centre) / slowest - alias)
         if shift < 1:
-            return cls(*_instants(band, 1 / (3 * (abs(centre) + width / 2))), (0, 1 / 3))
-        instants = _instants(band, (shift + alias) / abs(centre))
+            return cls(*_instants(band.times, 1 / (3 * (abs(centre) + width / 2))), (0, 1 / 3))
+        instants = _instants(band.times, (shift + alias) / abs(centre))
         passband = (0, 1 / 3) if is_complex else (1 / 12, 5 / 12)
         return cls(*instants, passband, False, shift if centre > 0 else -shift)
+
+    def over(self, times: Floats) -> "Lattice":
+        """The same kind, under other times."""
+        start, _, count = _instants(times, self.step)
+        return replace(self, start=start, count=count)
 
     def places(self, times: Floats) -> Floats:
         """The times in steps from the start."""
@@ -61,7 +66,7 @@ class Lattice:
         return (np.abs(frequencies) >= self.passband[0]) & (np.abs(frequencies) <= self.passband[1])
 
     def sampler(self, places: Floats, length: int) -> Any:
-        """The sparse matrix that takes `length` points, which wrap, to the values at `places`."""
+        """The sparse matrix that takes `length` points, to the values at `places`."""
         from scipy import sparse
 
         weights: Values
@@ -71,7 +76,7 @@ class Lattice:
             columns, weights = self._kernel(places)
         rows = np.arange(len(places) + 1) * columns.shape[1]
         weights = weights.astype(np.complex64 if np.iscomplexobj(weights) else np.float32)
-        entries = weights.ravel(), columns.ravel() % length, rows
+        entries = weights.ravel(), columns.ravel(), rows
         return sparse.csr_array(entries, shape=(len(places), length))
 
     def interpolated(self, points: Values, times: Floats) -> Values:
@@ -103,6 +108,6 @@ class Lattice:
         return columns, np.sinc(distances) * window
 
 
-def _instants(band: Band, step: float) -> tuple[float, float, int]:
-    count = round((band.times[-1] - band.times[0]) / step) + 1 + 2 * MARGIN
-    return float(band.times[0]) - MARGIN * step, step, count
+def _instants(times: Floats, step: float) -> tuple[float, float, int]:
+    count = round((times[-1] - times[0]) / step) + 1 + 2 * MARGIN
+    return float(times[0]) - MARGIN * step, step, count

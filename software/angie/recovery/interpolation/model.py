@@ -1,38 +1,37 @@
 """What `bands` and `varying` share: a waveform that is interpolated block by block."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values, rms
-from angie.recovery.fitting.model import Advance, Model, Task, Tone
+from angie.recovery.description import Parts, tone_table
+from angie.recovery.fitting.model import Advance, Model
+from angie.recovery.fitting.task import Task
 from angie.recovery.fitting.zoom import occupied_range
+from angie.recovery.interpolation.blend import Blend, Blended
 from angie.recovery.interpolation.lattice import MARGIN, Lattice
-from angie.recovery.interpolation.transforms import Transform
-from angie.recovery.interpolation.wiener import interpolate
+from angie.recovery.interpolation.transforms import Fourier, Gabor, Transform, window_points
+from angie.recovery.result import Recovery, Tone
 from angie.units import format_time
 
 FEWEST_SAMPLES = 20
 
+_SMOOTHING = 7, 25, 75  # of a Fourier transform's powers, in bins
+_WINDOWS = 24, 48, 96, 384  # of a Gabor transform, in samples
 _THINNEST = 400  # points of the lattice for each sample, beyond which it is not tried
 _ROUGH = 0.1  # a held-out error that another lattice may better
 _BLOCK_SAMPLES = 2800
 _SHORTEST_BLOCK, _LONGEST_BLOCK = 2**13, 2**16  # in points
+_FEW_BLOCKS = 4  # a longer recording keeps to the transforms that did best in its strongest block
 _GLIMPSES, _GLIMPSE = 8, 4096  # stretches in which a tone must be the same, and their most points
-
-
-@dataclass(frozen=True)
-class Block:
-    """Some points of the lattice, and the errors on the held-out samples there."""
-
-    points: Values
-    errors: Values
-    missed: float  # the errors' RMS over that of the values
+_PAUSE = 25  # times the usual gap
+_DELAY = 1.37  # of a replay, in mean gaps: no whole number, so that aliases change their phase
 
 
 class Interpolated(Model):
@@ -40,26 +39,23 @@ class Interpolated(Model):
 
     parameters = math.inf
 
-    def __init__(self, task: Task, lattice: Lattice, transform: Transform) -> None:
-        self.task, self.lattice, self.transform = task, lattice, transform
+    def __init__(self, task: Task, lattice: Lattice, transforms: Sequence[Transform]) -> None:
+        self.task, self.lattice, self.transforms = task, lattice, transforms
         self.level: complex = 0  # the offset, if the lattice cannot hold 0 Hz
         self.gap = lattice.count / len(task.values)
         size = np.clip(_BLOCK_SAMPLES * self.gap, _SHORTEST_BLOCK, _LONGEST_BLOCK)
         edges = np.linspace(0, lattice.count, math.ceil(lattice.count / size) + 1).astype(int)
         self.extents = list(pairwise(edges.tolist()))
         self.strongest = max(self.extents, key=self._energy)
-        self.trial = self._block(*self.strongest)
+        self.trial = self._block(*self.strongest, transforms)
         for _ in range(2 if lattice.shift and len(self.trial.errors) else 0):
             if abs(left := self.trial.errors.mean().item()) > rms(self.trial.errors) / 5:
                 self.level += left
-                self.trial = self._block(*self.strongest)
-        self.held_out_error = self.trial.missed
-        self.points = self.trial.points
-
-    @classmethod
-    @abstractmethod
-    def transforms(cls, task: Task, gap: float) -> Iterable[Transform]:
-        """Those to choose from, for samples that are `gap` points apart on average."""
+                self.trial = self._block(*self.strongest, transforms)
+        tried = task.values[self._samples(*self.strongest)] - self.level
+        errors = self.trial.errors
+        self.held_out_error = rms(errors) / max(rms(tried), 1e-30) if len(errors) else 1.0
+        self.points, self._errors, self._surprises = self.trial.points, errors, tried
 
     @classmethod
     def fitted(cls, task: Task) -> "Model | None":
@@ -67,18 +63,26 @@ class Interpolated(Model):
         for lattice in _lattices(task) if len(task.values) >= FEWEST_SAMPLES else ():
             gap = lattice.count / len(task.values)
             if gap <= _THINNEST and all(trial.held_out_error > _ROUGH for trial in trials):
-                trials += [cls(task, lattice, transform) for transform in cls.transforms(task, gap)]
+                trials.append(cls(task, lattice, _transforms(task, gap)))
         return min(trials, key=lambda trial: trial.held_out_error, default=None)
+
+    @property
+    def usual_error(self) -> float:
+        return self.held_out_error
 
     def completed(self, advance: Advance) -> Self:
         self.points = np.zeros(self.lattice.count, "c8" if self.task.is_complex else "f4")
-        errors = []
+        transforms = self.transforms if len(self.extents) <= _FEW_BLOCKS else self._best(2)
+        errors, surprises, dissents = [], [], []
         for done, extent in enumerate(self.extents, 1):
-            block = self.trial if extent == self.strongest else self._block(*extent)
+            block = self.trial if extent == self.strongest else self._block(*extent, transforms)
             self.points[slice(*extent)] = block.points
             errors.append(block.errors)
+            surprises.append(block.surprises)
+            dissents.append(block.dissent)
             advance(done / len(self.extents))
-        self.held_out_error = rms(np.concatenate(errors))
+        self._errors, self._surprises = np.concatenate(errors), np.concatenate(surprises)
+        self.held_out_error, self._dissent = rms(self._errors), rms(np.array(dissents))
         return self
 
     def at(self, times: Floats) -> Values:
@@ -106,16 +110,72 @@ class Interpolated(Model):
                 )
         return self.task.strongest(steady)
 
-    def doubts(self) -> Iterator[str]:
+    def surprises(self) -> Values:
+        return self._surprises
+
+    def misses(self) -> Floats:
+        misses = np.full(len(self.task.values), np.nan)
+        misses[self.task.held] = np.abs(self._errors)
+        return misses
+
+    def unseen_error(self) -> float:
+        """That of the pauses."""
         gaps = np.diff(self.task.times)
-        if gaps.max() > 25 * np.median(gaps[gaps > 0]):
+        usual = np.median(gaps[gaps > 0])
+        return math.sqrt(np.maximum(gaps - _PAUSE * usual, 0).sum() / self.task.span)
+
+    @cached_property
+    def replay_error(self) -> float:
+        """The true error of the same work on a known signal: the waveform, a little delayed.
+
+        Unlike held-out samples it sees aliases. The strongest block stands for all.
+        """
+        task, some = self.task, self._samples(*self.strongest)
+        times, step = task.times[some], task.band.step or 0.25 / task.band.top
+        if len(times) < FEWEST_SAMPLES or not len(self.trial.errors):
+            return self.held_out_error
+        delay = step * max(round(_DELAY * np.median(np.diff(times)) / step), 1)
+        times = times[: max(np.count_nonzero(times + delay <= task.times[-1]), len(times) - 4)]
+        signs = np.random.default_rng(0).choice([-1, 1], len(times))
+
+        def truth(instants: Floats) -> Values:
+            return self.at(instants + delay) - self.level
+
+        values = truth(times) + signs * self._surprises[some][: len(times)]
+        part = Task(replace(task.band, times=times), values, 0, 1, 0, 0)
+        again = type(self)(part, self.lattice.over(times), self._best(2)).completed(lambda _: None)
+        share = self.held_out_error / max(rms(self.trial.errors), 1e-30)
+        least = 1 / max(rms(task.values[some]), 1)
+        return rms(again.at(part.instants) - truth(part.instants)) * np.clip(share, least, 2).item()
+
+    def waveform_error(self) -> float:
+        """No one sign of error is enough, so this is a weighted sum of their powers.
+
+        The weights are fitted to the runs of benchmarks/waveform_error.py, with another seed.
+        """
+        replay, held = self.replay_error, self.held_out_error
+        return math.sqrt(
+            2 * replay**2  # a rebuilt waveform is easier than the signal was
+            + held**2 * (0.12 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
+            + 0.4 * min(self._dissent, 4.5 * replay) ** 2
+            + 0.3 * rms(self._surprises) ** 2
+            + self.task.burst_error**2
+            + self.unseen_error() ** 2
+        )
+
+    def doubts(self) -> Iterator[str]:
+        if self.unseen_error() > self.replay_error:
+            gaps = np.diff(self.task.times)
             yield (
                 f"there are no samples for {format_time(float(gaps.max()), 3)} after "
                 f"{format_time(float(self.task.times[gaps.argmax()]))}: the waveform is not known "
-                "there, and the held-out error does not show that"
+                "there"
             )
-        if self.is_many_tones():
-            yield "the signal looks like more steady tones than were sought: raise `max_tones`"
+
+    @staticmethod
+    def steady_tones(found: Recovery, unit: str) -> Parts:
+        """The end of the tables."""
+        return ["", "steady tones in it:", *tone_table(found, unit)] if found.tones else []
 
     def is_many_tones(self) -> bool:
         return len(self.tones()) >= max(0.6 * self.task.max_tones, 5)
@@ -145,6 +205,10 @@ class Interpolated(Model):
         sides = 1 if self.task.is_complex else 2
         return times, frequencies[shown], sides * fft.fftshift(power, axes=1)[:, shown]
 
+    def _best(self, count: int) -> list[Transform]:
+        scores = self.trial.scores
+        return sorted(self.transforms, key=lambda each: scores.get(each, math.inf))[:count]
+
     def _samples(self, first: int, end: int) -> slice:
         limits = self.lattice.start + self.lattice.step * (np.array([first, end]) - 0.5)
         return slice(*np.searchsorted(self.task.times, limits).tolist())
@@ -153,23 +217,33 @@ class Interpolated(Model):
         values = self.task.values[self._samples(*extent)]
         return float(np.vdot(values, values).real)
 
-    def _block(self, first: int, end: int) -> Block:
+    def _block(self, first: int, end: int, transforms: Sequence[Transform]) -> Blended:
         """Interpolated with its neighbours' ends, because a block's own ends are its worst part."""
         task, lattice, overlap = self.task, self.lattice, (end - first) // 16
         low, high = max(first - overlap, 0), min(end + overlap, lattice.count)
         some, own = self._samples(low, high), self._samples(first, end)
         values, held = task.values[some] - self.level, task.held[some]
-        if len(values) < FEWEST_SAMPLES or not held.any():
-            return Block(np.zeros(end - first), task.values[own][task.held[own]], 1.0)
-        places = lattice.places(task.times[some]) - low
-        sampler = lattice.sampler(places, self.transform.length(high - low))
-        gaps = np.diff(places)
-        density = 1 / max(float(np.minimum(gaps, 25 * np.median(gaps) + 1).mean()), 1)
-        points, errors = interpolate(self.transform, sampler, values, held, density, lattice.holds)
-        judged = some.start + np.flatnonzero(held)
-        is_own = (judged >= own.start) & (judged < own.stop)
-        missed = rms(errors) / max(rms(values), 1e-30)
-        return Block(points[first - low : end - low], errors[is_own], missed)
+        inner = slice(own.start - some.start, own.stop - some.start)
+        if np.count_nonzero(~held) < FEWEST_SAMPLES // 2 or not held.any():
+            return Blended(
+                np.zeros(end - first), values[inner][held[inner]], 0 * values[inner], 0, {}
+            )
+        # Room for the kernel that reads the points at the outermost samples.
+        places = lattice.places(task.times[some]) - low + MARGIN
+        whole = Blend(lattice, high - low + 2 * MARGIN, places, values, held).rebuilt(transforms)
+        judged = slice(*(np.count_nonzero(held[:at]) for at in (inner.start, inner.stop)))
+        points = whole.points[first - low + MARGIN : end - low + MARGIN]
+        errors, surprises = whole.errors[judged], whole.surprises[inner]
+        return replace(whole, points=points, errors=errors, surprises=surprises)
+
+
+def _transforms(task: Task, gap: float) -> list[Transform]:
+    """Those to blend, for samples that are `gap` points apart on average."""
+    windows = [n for n in _WINDOWS if n == _WINDOWS[0] or 2 * n <= len(task.values)]
+    return [
+        *(Fourier(task.is_complex, bins) for bins in _SMOOTHING),
+        *(Gabor(task.is_complex, window_points(samples, gap)) for samples in windows),
+    ]
 
 
 def _lattices(task: Task) -> Iterator[Lattice]:

@@ -1,5 +1,6 @@
 """Transforms in which a signal may fill only a few cells. Unit white noise gives each cell 1."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -101,3 +102,8 @@ class Gabor(Transform):
     def smoothed(self, power: Floats) -> Floats:
         across = self._mean_across(power, 3)
         return (across + np.roll(across, 1, axis=0) + np.roll(across, -1, axis=0)) / 3
+
+
+def window_points(samples: int, gap: float) -> int:
+    """The power of two that holds about so many samples, if they are `gap` points apart."""
+    return 2 ** round(math.log2(samples * max(gap, 1)))

@@ -1,47 +1,54 @@
 """A signal that is narrow at each moment but moves: sweeps, hops and bursts."""
 
-import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from angie.recovery.fitting.model import Model, Task
+from angie.recovery.description import (
+    MOST_ROWS,
+    Image,
+    Panel,
+    Parts,
+    Rows,
+    Trace,
+    amount,
+    decibels,
+    first_samples,
+)
+from angie.recovery.fitting.model import Model
 from angie.recovery.interpolation.model import Interpolated
-from angie.recovery.interpolation.transforms import Gabor
+from angie.recovery.interpolation.transforms import Gabor, window_points
+from angie.recovery.result import Recovery
+from angie.units import format_frequency, format_time
 
-_WINDOWS = 24, 48, 96, 384  # in samples
+_SHORT, _USUAL = 24, 96  # windows, in samples
+_CLEARLY = 0.8  # of the squared error
 _PARTS = 8  # of the recording, whose spectra are compared
 _COLUMNS, _ROWS = 200, 256  # of the spectrogram, at most
 
 
 class Varying(Interpolated):
-    """Wiener interpolation, with a power for each frequency in each short window."""
+    """The interpolated waveform, described by its spectrogram."""
 
-    name = "varying"
-
-    @classmethod
-    def transforms(cls, task: Task, gap: float) -> Iterator[Gabor]:
-        for samples in _WINDOWS:
-            if samples == _WINDOWS[0] or 2 * samples <= len(task.values):
-                yield Gabor(task.is_complex, _points(samples, gap))
+    name, title = "varying", "Varying frequency"
+    is_view = True
 
     @classmethod
     def adopted(cls, other: Model) -> "Varying | None":
-        """A slow sweep is one narrow band in each block, but not the same band."""
-        if not isinstance(other, Interpolated) or isinstance(other, cls):
+        """If short windows did clearly best, or the spectrum moves, as in a slow sweep."""
+        if not isinstance(other, Interpolated):
             return None
-        density = other.densities(_points(_WINDOWS[0], other.gap), _PARTS)[2]
-        usual = np.outer(density.sum(axis=1), density.sum(axis=0)) / density.sum()
-        if np.minimum(density, usual).sum() > 0.5 * density.sum():
-            return None
+        if _best_window(other) is None:
+            density = other.densities(window_points(_SHORT, other.gap), _PARTS)[2]
+            usual = np.outer(density.sum(axis=1), density.sum(axis=0))
+            if np.minimum(density * density.sum(), usual).sum() >= 0.5 * density.sum() ** 2:
+                return None
         adopted = cls.__new__(cls)
         vars(adopted).update(vars(other))
         return adopted
 
     def details(self) -> dict[str, Any]:
-        is_own = isinstance(self.transform, Gabor)
-        width = self.transform.width if is_own else _points(_WINDOWS[2], self.gap)
+        width = _best_window(self) or window_points(_USUAL, self.gap)
         times, frequencies, density = self.densities(width, _COLUMNS)
         starts = np.arange(0, len(frequencies), -(-len(frequencies) // _ROWS))
         counts = np.diff(starts, append=len(frequencies))
@@ -58,6 +65,41 @@ class Varying(Interpolated):
             },
         }
 
+    @classmethod
+    def summary(cls, found: Recovery) -> str:
+        return "A signal whose frequency varies"
 
-def _points(samples: int, gap: float) -> int:
-    return 2 ** round(math.log2(samples * max(gap, 1)))
+    @classmethod
+    def tables(cls, found: Recovery, unit: str) -> Parts:
+        track = found.details["track"]
+        count = len(track["times_s"])
+        rows: Rows = [
+            (
+                format_time(float(track["times_s"][at]), 4),
+                format_frequency(float(track["frequencies_hz"][at]), 4),
+                amount(track["power"][at], unit and f"{unit}²"),
+            )
+            for at in np.linspace(0, count - 1, min(count, MOST_ROWS)).round().astype(int)
+        ]
+        return [[("time", "strongest at", "power"), *rows], *cls.steady_tones(found, unit)]
+
+    @classmethod
+    def panels(cls, found: Recovery) -> tuple[Panel, Panel]:
+        track = found.details["track"]["frequencies_hz"]
+        times, frequencies, density = found.details["spectrogram"].values()
+        image = Image(times - found.times[0], frequencies, decibels(np.sqrt(density.T)))
+        strongest = Trace("strongest", image.x, track, "marks")
+        heights = frequencies[0], frequencies[-1]
+        lower = Panel("Spectrogram", "time", "frequency", [strongest], None, heights, image=image)
+        return first_samples(found, track[:1]), lower
+
+
+def _best_window(model: Interpolated) -> int | None:
+    """The width of the Gabor transform that clearly beat every Fourier transform, if one did."""
+    scores = model.trial.scores
+    best = min(
+        scores,
+        key=lambda each: scores[each] * (1 if isinstance(each, Gabor) else _CLEARLY),
+        default=None,
+    )
+    return best.width if isinstance(best, Gabor) else None

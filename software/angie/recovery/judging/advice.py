@@ -1,45 +1,72 @@
 """What to tell the user when a model does not fit: only advice that holds for their case."""
 
-from angie.recovery.fitting.model import Model, Task
+import numpy as np
+
+from angie.recovery.description import share
+from angie.recovery.fitting.model import Model
+from angie.recovery.fitting.task import Task
 from angie.recovery.interpolation.model import FEWEST_SAMPLES
+from angie.recovery.judging.aliases import look_alikes
 from angie.recovery.judging.whiteness import leaves_white_noise
-from angie.recovery.result import Recovery
-from angie.recovery.tones.search import SAMPLES_A_TONE, SPARSE_RESIDUAL
-from angie.units import format_frequency
+from angie.recovery.result import POOR, WARNED, Recovery
+from angie.recovery.tones.search import SAMPLES_A_TONE
+from angie.recovery.tones.steady import Tones
+from angie.units import counted, format_frequency, format_time
 
 _FEW_SAMPLES = 1000
 _USABLE = 0.3  # of the mean rate: the width of real signal that can be found and rebuilt
 
 
-def misfit(signal: Model, residual: float, was_chosen: bool) -> str | None:
-    """The warning for a model that leaves too much unexplained, if it does."""
-    error, count, most = signal.usual_error, len(signal.tones()), signal.task.max_tones
-    if signal.name != "tones":
-        if error <= SPARSE_RESIDUAL:
-            return None
-        problem = (
-            f'{"the best model" if was_chosen else "the model"}, "{signal.name}", misses held-out '
-            f"samples by {error:.0%} of their RMS, and the waveform may be as far off"
-        )
-        return f"{problem}; {_ways_out(signal, was_chosen, False)}"
+def misfit(model: Model, error: float, was_chosen: bool) -> str | None:
+    """The warning for a result with this `waveform_error`, if it is not to be trusted."""
+    task, seen = model.task, model.sample_error()
+    is_tones, count = isinstance(model, Tones), len(model.tones())
     # A full list is a sign of more to come, unless it is a very short one.
-    full = max(count, int(signal.parameters) // 3) >= most
-    if residual <= SPARSE_RESIDUAL and (not full or most <= 4):
+    full = is_tones and max(count, int(model.parameters) // 3) >= task.max_tones
+    is_plain = is_tones and error < 1.1 * model.residual()  # then the estimate is hardly hopeful
+    if error <= (0.95 * POOR if is_plain else WARNED) and not (full and task.max_tones > 4):
         return None
+    off = f"the waveform may be off by {share(error)}"
+    aliases = look_alikes(model) if task.band.asked == task.band.top else None
+    if aliases and error > 2 * seen:
+        return f"do not trust the result: {off}, although it fits the samples, because {aliases}"
+    ways = "; ".join(filter(None, [_ways_out(model, was_chosen, full), aliases]))
+    if not is_tones:
+        best = f'{"the best model" if was_chosen else "the model"}, "{model.name}"'
+        if error > 2 * seen:
+            return (
+                f"{off}: {best}, fits the samples, but they do not pin it down between them; "
+                "a higher mean rate would"
+            )
+        return f"{off}: {best}, misses samples that it did not see by {seen:.0%}; {ways}"
     problem = (
         f"the signal is not sparse{'' if full else ', or is very noisy'}: "
-        f"{count} tone{'s' * (count != 1)}{', the most that were sought,' if full else ''} "
-        f"leave{'s' * (count == 1)} {residual:.1%} of its RMS unexplained"
+        f"{counted(count, 'tone')}{', the most that were sought,' if full else ''} "
+        f"leave{'s' * (count == 1)} {model.residual():.1%} of its RMS unexplained"
     )
     if count == 0:
         problem = "the signal is not sparse, or is very noisy: no tone stands out"
-    if count and not full and leaves_white_noise(signal):
+    elif not full and leaves_white_noise(model):
         return (
-            f"{problem}. That part looks like white noise, so the tones may still be right: "
-            "more frames would sharpen them, but not lower the residual"
+            f"{off}: {problem}. That part looks like white noise, so the tones may still be "
+            "right: more frames would sharpen them, but not lower the residual"
         )
+    if not full and (burst := _burst(model)):
+        return f"{off}: {problem}. {burst}"
     others = ", and no other model fits" * (was_chosen and not full)
-    return f"{problem}{others}, so do not trust the result; {_ways_out(signal, was_chosen, full)}"
+    return f"{off}: {problem}{others}, so do not trust the result; {ways}"
+
+
+def _burst(model: Model) -> str | None:
+    """Where the error lies, if most of it lies in a few samples in a row."""
+    squares, times = np.abs(model.residuals) ** 2, model.task.times
+    first, last = np.searchsorted(np.cumsum(squares) / squares.sum(), [0.1, 0.9])
+    if last - first > len(times) / 20:
+        return None
+    return (
+        f"Most of that is a short event from {format_time(float(times[first]))} to "
+        f"{format_time(float(times[last]))}, which too few samples saw: raise the mean rate"
+    )
 
 
 def unfitted(task: Task, model: str) -> str:
@@ -53,8 +80,8 @@ def unfitted(task: Task, model: str) -> str:
     return f'the model "{model}" finds nothing to fit in these samples: leave out `model`{narrower}'
 
 
-def _ways_out(signal: Model, was_chosen: bool, full: bool) -> str:
-    task, band = signal.task, signal.task.band
+def _ways_out(model: Model, was_chosen: bool, full: bool) -> str:
+    task, band = model.task, model.task.band
     count, top, ways = len(task.values), format_frequency(band.top, 3), []
     if full and task.max_tones < count // SAMPLES_A_TONE:
         ways.append("if it is more tones than that, raise `max_tones`")
@@ -73,7 +100,7 @@ def _ways_out(signal: Model, was_chosen: bool, full: bool) -> str:
             "above it: `angie spectrum` gives their power spectrum"
         )
         return "; ".join(ways)
-    if signal.name == "varying" and signal.held_out_error < 0.4:
+    if model.name == "varying" and model.held_out_error < 0.4:
         ways.append(
             "if it hops, most of that error is at the hops, and a higher mean rate would lower it"
         )

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Values, spread
+from angie.recovery.arrays import Floats, Mask, Values, spread
 from angie.recovery.fitting.problem import Problem
 from angie.recovery.periodic.series import (
     Edges,
@@ -21,6 +22,10 @@ MOST_HARMONICS = 1000
 _SIGNIFICANT = 3.0  # a harmonic's power over its variance, to be fitted
 _FIRST_SHAPED, _MOST_SHAPED = 32, 2500  # harmonics
 _FEW_PARAMETERS = 20
+_UNLIKELY = 40  # twice the log likelihood by which a fit must lose to be ruled out
+# A jump lies on the wrong side of about so many samples' share of the cycle, and the frequency
+# can move it by so many from end to end. Both are fitted to random square waves and sawtooths.
+_MISPLACED, _FREE = 0.7, 2.4
 _SHAPES = (2, 2), (8, 4), (24, 16)  # the reach of an edge, and the slow orders beside it
 
 
@@ -35,6 +40,7 @@ class Cycle:
     noise: float = 1.0  # the residuals' power, allowing for what was fitted
     frequency_error: float = 0.0
     basis: Values | None = None  # the shapes that the coefficients are a mix of, if they are
+    jumps: float = 0.0  # the squared heights of edges that may take no time at all, summed
 
     @property
     def count(self) -> int:
@@ -63,12 +69,37 @@ class Cycle:
         )
 
     def blur(self) -> float:
-        """The RMS error that comes of not knowing where on its ramp each jump is."""
+        """The RMS error that comes of not knowing where between two samples each jump is."""
         gaps = np.diff(np.sort(self.frequency * self.problem.times % 1))
         # If the samples meet the same phases again and again, so does every step of the grid.
         step = self.frequency / (2 * self.problem.top) * (np.median(gaps) < 0.1 / len(gaps))
         widths = np.where(self.edges.widths > 1.5 * step, self.edges.widths, 0)
-        return math.sqrt(np.abs(self.edges.heights) ** 2 @ widths / 6)
+        # A ramp may look narrow only because the frequency was chosen to make it so.
+        least = self.jumps * _MISPLACED / len(gaps) * (not step)
+        return math.sqrt(max(np.abs(self.edges.heights) ** 2 @ widths / 6, least))
+
+    @cached_property
+    def freedom_of_edges(self) -> float:
+        """The RMS by which shaped edges could be otherwise, and fit the samples as well."""
+        if self.basis is None or len(places := steep_places(self.coefficients)) == 0:
+            return 0.0
+        count = int(np.clip(self.problem.top / self.frequency, self.count, _MOST_SHAPED))
+        basis = edge_basis(places, count, _SHAPES[2][0], 2)
+        # A third of the noise is a prior three times as wide as the fit's own.
+        return Shapes(self.frequency * self.problem.times, basis, self.noise / 3).spread(self.noise)
+
+    @cached_property
+    def standard_error(self) -> float:
+        """Of the frequency. Jumps leave it free until one of them would pass a sample."""
+        count = len(np.unique(np.round(self.frequency * self.problem.times % 1, 9)))
+        looseness = 1 if self.jumps else min(self.freedom_of_edges**2 * count / 4, 1)
+        return max(self.frequency_error, _FREE * looseness / (count * self.problem.span))
+
+    def is_near_edge(self, times: Floats) -> Mask:
+        """Which times lie within a few samples of a steep place, in order of phase."""
+        places = self.edges.starts if len(self.edges.starts) else steep_places(self.coefficients)
+        distances = np.abs(((self.frequency * times)[:, None] - places + 0.5) % 1 - 0.5)
+        return np.asarray((distances < min(8 / len(self.problem.times), 0.05)).any(axis=1))
 
     def solved(self, count: int, kept: Values | None = None, *, tune: bool = False) -> "Cycle":
         """With harmonics up to `count`. With `tune`, also one Gauss-Newton step in frequency."""
@@ -93,7 +124,10 @@ class Cycle:
         cycle = replace(self, frequency=frequency, coefficients=coefficients)
         freedom = max(len(times) - cycle.parameters, 1)
         noise = float(np.vdot(left, left).real) / freedom + 1e-14
-        error = math.sqrt(noise / sharpness) if tune else self.frequency_error
+        error = self.frequency_error
+        if tune:  # White's estimate (1980), as the misses may be greatest where the slope is
+            local = float(np.sum(np.abs(slope * left) ** 2)) / sharpness * len(times) / freedom
+            error = math.sqrt(max(noise, local) / sharpness)
         return replace(cycle, noise=noise, frequency_error=error)
 
     def tuned(self, count: int) -> "Cycle":
@@ -144,10 +178,19 @@ def fit_cycle(problem: Problem, frequency: float, first: int) -> Cycle:
         shaped = _with_shaped_edges(smooth)
         # Between samples that enclose a true jump, a ramp does better than a band-limited edge.
         if is_sharp and shaped.expected < (0.9 if sharp.blur() else 1.1) * sharp.expected:
-            return shaped
+            return _doubting(shaped, sharp)
         if not is_sharp and shaped.expected < _expected_unpruned(smooth):
-            return shaped
-    return sharp if is_sharp else smooth
+            return _doubting(shaped, sharp)
+    return sharp if is_sharp else _doubting(smooth, sharp)
+
+
+def _doubting(cycle: Cycle, sharp: Cycle) -> Cycle:
+    """The fit with no jumps, marked if the true signal may have some all the same."""
+    count, in_band = len(cycle.problem.times), cycle.problem.top / cycle.frequency
+    if cycle.basis is not None and not sharp.jumps:
+        sharp = _with_edges(replace(cycle, basis=None))
+    is_likely = count * math.log(sharp.expected / cycle.expected) < _UNLIKELY + 0.2 * count
+    return replace(cycle, jumps=sharp.jumps * (is_likely or cycle.count > in_band + 1))
 
 
 def _expected_unpruned(cycle: Cycle) -> float:
@@ -192,7 +235,8 @@ def _with_edges(cycle: Cycle) -> Cycle:
     edges = Edges.found(frequency * problem.times, problem.values)
     if len(edges.starts) == 0 and len(cycle.edges.starts) == 0:
         return cycle
-    bare = replace(cycle, frequency=frequency, edges=edges)
+    jumps = float(np.sum(np.abs(edges.heights) ** 2))
+    bare = replace(cycle, frequency=frequency, edges=edges, jumps=jumps)
     counts = [
         count for count in (1, 4, 16, 64, 256) if count == 1 or 8 * count < len(problem.times)
     ]

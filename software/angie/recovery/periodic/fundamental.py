@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from angie.recovery.arrays import Floats
-from angie.recovery.fitting.model import Task, Tone
+from angie.recovery.fitting.task import Task
+from angie.recovery.result import Tone
 
 _DIVISIONS = 16  # a strong tone may be a harmonic of up to this order
 _ALIASED_ORDERS = 128

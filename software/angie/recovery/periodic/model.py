@@ -1,18 +1,35 @@
 """One fundamental and all its harmonics: square waves, sawtooths, pulses and repeated sweeps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values, rms, spread
-from angie.recovery.fitting.model import Model, Task, Tone
+from angie.recovery.description import (
+    MOST_DOTS,
+    MOST_ROWS,
+    Panel,
+    Parts,
+    Rows,
+    Trace,
+    amount,
+    curve,
+    level,
+    line_spectrum,
+    plus_minus,
+    table,
+    value_name,
+)
+from angie.recovery.fitting.model import Model, Noise, cautious_rms
 from angie.recovery.fitting.problem import Problem
+from angie.recovery.fitting.task import Task
 from angie.recovery.periodic.cycle import MOST_HARMONICS, Cycle, fit_cycle
 from angie.recovery.periodic.fundamental import from_lags, from_tones
-from angie.units import format_time
+from angie.recovery.result import Recovery, Tone
+from angie.units import format_frequency, format_time
 
 _MOST_FITTED = 2**16
 _CLEAR = 10.0  # a harmonic's power over its variance, to be listed
@@ -21,7 +38,7 @@ _CLEAR = 10.0  # a harmonic's power over its variance, to be listed
 class Periodic(Model):
     """Harmonics by least squares. Edges too sharp for them are fitted as jumps."""
 
-    name = "periodic"
+    name, title = "periodic", "Periodic"
 
     def __init__(
         self, task: Task, middle: float, cycle: Cycle, errors: tuple[float, float]
@@ -64,10 +81,29 @@ class Periodic(Model):
 
     @property
     def usual_error(self) -> float:
+        """Misses at the jumps do not count, since no other model can place them either."""
         return self._error_between_edges
 
     def at(self, times: Floats) -> Values:
         return self.cycle.at(times - self.middle)
+
+    def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
+        cycle, times = self.cycle, self.cycle.problem.times
+        problem = replace(cycle.problem, values=cycle.at(times) + noise(len(times)))
+        kept = None if cycle.basis is not None else np.flatnonzero(cycle.coefficients)
+        again = replace(cycle, problem=problem).solved(cycle.count, kept)
+        return lambda times: again.at(times - self.middle)
+
+    def surprises(self) -> Values:
+        return self.residuals * ~self.cycle.is_near_edge(self.task.times - self.middle)
+
+    def sample_error(self) -> float:
+        return max(cautious_rms(self.misses()), self._error_between_edges)
+
+    def unseen_error(self) -> float:
+        return math.hypot(
+            self.cycle.blur(), self.cycle.freedom_of_edges, math.sqrt(self._unseen_share())
+        )
 
     def offset(self) -> complex:
         level = self.cycle.coefficients[self.cycle.count].item()
@@ -87,27 +123,67 @@ class Periodic(Model):
         ]
         return {
             "fundamental_hz": self.cycle.frequency,
-            "fundamental_error_hz": self.cycle.frequency_error,
+            "fundamental_error_hz": self.cycle.standard_error,
             "harmonics": harmonics,
         }
 
     def doubts(self) -> Iterator[str]:
-        """Held-out samples cannot see phases that no sample falls on."""
-        times, step = self.cycle.problem.times, self.task.band.step or 0
-        period, phases = 1 / self.cycle.frequency, np.sort(self.cycle.frequency * times % 1)
-        gaps = np.diff(phases, append=phases[0] + 1)
-        unseen = gaps[gaps > max(12 / len(times), 1.5 * step / period)].sum()
-        if unseen > 0.05:
+        if (unseen := self._unseen_share()) > 0.05:
             yield (
                 f"no sample falls on {unseen:.0%} of the cycle, because the patterns repeat with "
                 "the signal, and the held-out error does not show that: play more patterns"
             )
-        if (blur := self.cycle.blur()) > self.usual_error:
-            widest = format_time(float(self.cycle.edges.widths.max()) * period, 2)
+        if len(self.cycle.edges.starts) and (blur := self.cycle.blur()) > self.usual_error:
+            widest = format_time(float(self.cycle.edges.widths.max()) / self.cycle.frequency, 2)
             yield (
                 f"the samples place its jumps only within {widest}, which can add an error of "
                 f"{blur:.1%} of the RMS that few held-out samples see: more frames would narrow it"
             )
+
+    @classmethod
+    def summary(cls, found: Recovery) -> str:
+        return f"A periodic signal of {format_frequency(found.details['fundamental_hz'], 6)}"
+
+    @classmethod
+    def tables(cls, found: Recovery, unit: str) -> Parts:
+        fundamental, harmonics = found.details["fundamental_hz"], _strongest_first(found)
+        rows: Rows = [
+            (
+                str(each["order"]),
+                format_frequency(each["frequency_hz"], 7),
+                amount(each["amplitude"], unit),
+                level((each["amplitude"] / harmonics[0]["amplitude"]) ** 2),
+                f"{each['phase']:+.3f} rad",
+            )
+            for each in harmonics
+        ]
+        rows[:MOST_ROWS] = sorted(rows[:MOST_ROWS], key=lambda row: int(row[0]))
+        heading = (
+            f"fundamental {format_frequency(fundamental, 7)} "
+            f"{plus_minus(fundamental, found.details['fundamental_error_hz'])}, "
+            f"period {format_time(1 / fundamental, 7)}"
+        )
+        return [heading, "", *table(("harmonic", "frequency", "amplitude", "level", "phase"), rows)]
+
+    @classmethod
+    def panels(cls, found: Recovery) -> tuple[Panel, Panel]:
+        fundamental, start = found.details["fundamental_hz"], found.times[0]
+        folded = (found.times[:MOST_DOTS] - start) % (1 / fundamental)
+        samples = Trace("samples", folded, found.values[:MOST_DOTS].real, "dots")
+        traces = samples, curve("rebuilt", found.waveform, start, 1 / fundamental)
+        title = f"One cycle of {format_frequency(fundamental, 7)}"
+        lines = [Tone(each["frequency_hz"], each["amplitude"]) for each in _strongest_first(found)]
+        return Panel(title, "time", value_name(found), traces), line_spectrum(found, lines)
+
+    def _unseen_share(self) -> float:
+        """Of the cycle, in stretches of phase that no sample falls on."""
+        times, frequency = self.cycle.problem.times, self.cycle.frequency
+        phases = np.sort(frequency * times % 1)
+        gaps = np.diff(phases, append=phases[0] + 1)
+        widest = max(
+            (math.log(len(times)) + 7) / len(times), 1.5 * (self.task.band.step or 0) * frequency
+        )
+        return float(gaps[gaps > widest].sum())
 
     def _harmonics(self) -> dict[int, Tone]:
         """By order. With edges they go on for ever, and the list ends with the band."""
@@ -126,7 +202,11 @@ class Periodic(Model):
         return {
             order: Tone(
                 order * cycle.frequency, abs(phasor), float(np.angle(phasor)),
-                abs(order) * cycle.frequency_error, error,
+                abs(order) * cycle.standard_error, error,
             )
             for order, phasor in clear
         }  # fmt: skip
+
+
+def _strongest_first(found: Recovery) -> list[dict[str, Any]]:
+    return sorted(found.details["harmonics"], key=lambda each: -each["amplitude"])

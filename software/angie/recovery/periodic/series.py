@@ -24,6 +24,10 @@ class Edges:
         """Where neighbours in phase differ by far more than the rest do."""
         order = np.argsort(phases % 1)
         around, steps = phases[order] % 1, np.abs(np.roll(values[order], -1) - values[order])
+        # A jump that the very next sample undoes is a glitch's.
+        skips = np.abs(np.roll(values[order], -1) - np.roll(values[order], 1))
+        is_lone = skips < 0.2 * np.minimum(steps, np.roll(steps, 1))
+        steps[(is_lone | np.roll(is_lone, -1)) & (steps > 10 * np.median(steps))] = np.median(steps)
         at = np.flatnonzero(steps > max(10 * np.median(steps), 0.1 * steps.max()))
         if not 0 < len(at) <= min(_MOST_EDGES, len(values) // 20):
             return cls()
@@ -103,6 +107,13 @@ class Shapes(Harmonics):
 
         sums = _sums(self.phases, values, -self.count, len(self.basis))
         return self.basis @ linalg.cho_solve(self._factor, self.basis.conj().T @ sums)
+
+    def spread(self, noise: float) -> float:
+        """The posterior's RMS over the whole cycle."""
+        from scipy import linalg
+
+        shares = linalg.cho_solve(self._factor, self.basis.conj().T @ self.basis)
+        return math.sqrt(noise * abs(np.trace(shares)))
 
 
 def steep_places(coefficients: Values) -> Floats:

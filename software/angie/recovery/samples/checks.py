@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from angie.errors import InputError, quoted
-from angie.recovery.arrays import Floats, Values
-from angie.units import Quantity
+from angie.recording import Recording
+from angie.recovery.arrays import Floats, Mask, Values
+from angie.units import Quantity, parse_time
 
 FEWEST_SAMPLES = 8
 
@@ -16,8 +18,40 @@ FEWEST_SAMPLES = 8
 _LARGEST = 1e30
 
 
-def checked_samples(times: ArrayLike, values: ArrayLike) -> tuple[Floats, Values]:
-    """The samples in order of time."""
+class Given(NamedTuple):
+    """What `recover` and `spectrum` were given. The times are in order."""
+
+    times: Floats
+    values: Values
+    grid: float | None
+    recording: Recording | None
+
+
+def given_samples(
+    times: ArrayLike | Recording, values: ArrayLike | None, grid: Quantity | None, keep_all: bool
+) -> Given:
+    """From two arrays, or from a recording. A triggered one's samples are put in one frame."""
+    recording = None
+    if isinstance(times, Recording):
+        if values is not None:
+            raise InputError("a recording has its own values: leave out `values`")
+        recording, grid = times, times.spec.grid if grid is None else grid
+        times, values = recording.times, recording.values
+    elif values is None:
+        raise InputError(f"give times and values, or an angie.Recording, not {quoted(times)}")
+    checked = checked_samples(times, values, keep_all)
+    return Given(*checked, positive_quantity("grid", grid, parse_time), recording)
+
+
+def is_reading(values: Values) -> Mask:
+    """False for NaN, infinity, and the 9.9e37 that instruments write for them."""
+    return np.asarray(np.abs(values) < _LARGEST)
+
+
+def checked_samples(
+    times: ArrayLike, values: ArrayLike, keep_all: bool = False
+) -> tuple[Floats, Values]:
+    """The samples in order of time. Some values may be missing, unless all are to be kept."""
     try:
         instants, samples = _numbers(times, real=True), _numbers(values)
     except (TypeError, ValueError, OverflowError):
@@ -36,11 +70,14 @@ def checked_samples(times: ArrayLike, values: ArrayLike) -> tuple[Floats, Values
             "record more frames"
         )
     for name, array in (("time", instants), ("value", samples)):
-        wrong = ~(np.abs(array) < _LARGEST)
-        if wrong.any():
-            at = int(wrong.argmax())
-            raise InputError(f"sample {at + 1} has the {name} {array[at]}: leave that sample out")
-    if np.ptp(instants) < 1 / _LARGEST:
+        wrong = ~is_reading(array)
+        is_short = len(array) - np.count_nonzero(wrong) < FEWEST_SAMPLES
+        if wrong.any() and (keep_all or is_short or array is instants):
+            at, way_out = int(wrong.argmax()), "leave that sample out"
+            if is_short:
+                way_out = f"recovery needs {FEWEST_SAMPLES} samples or more that are numbers"
+            raise InputError(f"sample {at + 1} has the {name} {array[at]}: {way_out}")
+    if np.ptp(instants[is_reading(samples)]) < 1 / _LARGEST:
         raise InputError(f"every sample has the time {instants[0]:g}: check the column of times")
     if (instants[1:] < instants[:-1]).any():
         order = np.argsort(instants, kind="stable")

@@ -28,12 +28,18 @@ class Band:
     times: Floats
     warnings: tuple[str, ...] = ()
     resampled_from: Floats | None = None  # the samples' own times, if `times` replace them
+    asked_top: float = 0.0  # how high the caller wanted to see, if even gaps hide that
 
     def values(self, given: NDArray[Any]) -> NDArray[Any]:
         """The values that go with `times`, from those at the times that the band was found for."""
         if self.resampled_from is None:
             return given
         return resampled(self.resampled_from, given, self.times)
+
+    @property
+    def asked(self) -> float:
+        """The highest frequency that the signal may have."""
+        return max(self.top, self.asked_top)
 
     @property
     def is_thin(self) -> bool:
@@ -51,14 +57,14 @@ def find_band(times: Floats, grid: float | None, highest: float | None) -> Band:
     band = _inferred(times, highest) if grid is None else _on_grid(times, grid)
     if highest is None:
         return band
-    warnings = band.warnings
+    warnings, asked = band.warnings, min(highest, band.asked)
     if band.step is not None and highest > band.top * (1 + 1e-6):
         highest = band.top
         warnings += (
             f"the times lie on a grid of {format_time(band.step)}, so the search ends at "
             f"{format_frequency(band.top)}: higher tones look exactly like lower ones",
         )
-    return replace(band, top=highest, warnings=warnings)
+    return replace(band, top=highest, warnings=warnings, asked_top=asked)
 
 
 def infer_grid(times: Floats, tolerance: float) -> float | None:
@@ -167,4 +173,5 @@ def _on_grid(times: Floats, grid: float) -> Band:
         f"{format_frequency(top)} shows as a lower one: sample less regularly, "
         "or check the unit of `times`"
     )
-    return Band(top, stride * grid, times[0] + steps * grid, (warning,) if stride > 1 else ())
+    warnings = (warning,) if stride > 1 else ()
+    return Band(top, stride * grid, times[0] + steps * grid, warnings, asked_top=0.5 / grid)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,15 @@ from scipy import fft
 from angie import atomic
 from angie.errors import InputError
 from angie.files.common import cells
-from angie.recovery.arrays import Floats
+from angie.recording import Recording
+from angie.recovery.arrays import Floats, Values
 from angie.recovery.fitting.blas import one_thread
-from angie.recovery.samples.checks import checked_samples, positive_quantity
-from angie.recovery.samples.grid import find_band
+from angie.recovery.samples.checks import Given, given_samples, positive_quantity
+from angie.recovery.samples.screening import Screened, screen
 from angie.recovery.spectrum.fit import fitted
 from angie.recovery.spectrum.lags import Steps, covariances, taper
-from angie.units import Quantity, format_frequency, format_time, parse_frequency, parse_time
+from angie.showing import Shown
+from angie.units import Quantity, format_frequency, format_time, parse_frequency
 
 _NOISE_WIDTH = 1.5  # of a Hann window, in bins of its own length
 _FEWEST_BINS, _USUAL_FEWEST_BINS = 4, 50  # here and below, over the grid's whole rate
@@ -28,7 +30,7 @@ _HIDDEN, _ROUGH = 10**-1.7, 0.1  # squared errors, over the squared density, tha
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
+class Spectrum(Shown):
     """A power spectral density, as `spectrum` gives it.
 
     Attributes
@@ -51,6 +53,8 @@ class Spectrum:
         That mean. It is not in the density.
     grid_s : float
         The step that the times lie on, in seconds.
+    left_out : int
+        How many of the samples were glitches, no-data markers, clipped or repeats.
     """
 
     frequencies: Floats = field(repr=False)
@@ -61,6 +65,8 @@ class Spectrum:
     power: float
     offset: float | complex
     grid_s: float
+    _: KW_ONLY
+    left_out: int = 0
 
     def save(self, path: atomic.PathLike, unit: str = "") -> None:
         """Write the frequencies and the density as CSV, whole or not at all.
@@ -80,24 +86,28 @@ class Spectrum:
 
 @one_thread()
 def spectrum(
-    times: ArrayLike,
-    values: ArrayLike,
+    times: ArrayLike | Recording,
+    values: ArrayLike | None = None,
     *,
     grid: Quantity | None = None,
     resolution: Quantity | None = None,
+    keep_all: bool = False,
 ) -> Spectrum:
     """Estimate the power spectral density of a signal, sparse or not, from its samples.
 
     Parameters
     ----------
-    times : array of float
-        In seconds, 8 or more, in any order.
-    values : array of float or complex
+    times, values : array
+        The samples, 8 or more, in any order, with the times in seconds. The values may be complex.
+        A `Recording` can stand for both.
     grid : str, number or None
         The step that the times lie on. None infers it from them.
     resolution : str, number or None
         The spacing of the frequencies, rounded so that it divides half the grid's rate. None
         chooses by the number of samples: a finer one is noisier.
+    keep_all : bool
+        Use every sample. Otherwise bad samples are left out as in `recover`, but for glitches so
+        small that only a model of the signal would show them.
 
     Returns
     -------
@@ -107,12 +117,11 @@ def spectrum(
     Raises
     ------
     InputError
-        If the samples are too few, not finite or on no grid, or too short for the resolution.
+        If the samples are too few or on no grid, or too short for the resolution.
     """
     wanted = positive_quantity("resolution", resolution, parse_frequency)
-    steps, samples, step, warnings = _on_steps(
-        *checked_samples(times, values), positive_quantity("grid", grid, parse_time)
-    )
+    screened = _screened(given_samples(times, values, grid, keep_all), keep_all)
+    steps, samples, step, warnings = _on_steps(screened)
     bins = _bins(steps, step, wanted)
     offset = samples.mean().item()
     centred = samples - offset
@@ -127,32 +136,33 @@ def spectrum(
     scale = power * step * (1 if is_complex else 2)
     width = float(f"{1 / (bins * step):.12g}")
     density = scale * shape[frequencies]
-    return Spectrum(
-        frequencies * width, density, tuple(warnings), width, scale * floor, power, offset, step
-    )
+    found = frequencies * width, density, tuple(warnings), width, scale * floor, power, offset, step
+    return Spectrum(*found, left_out=screened.left_out)
 
 
-def _on_steps(
-    times: Floats, values: NDArray[Any], grid: float | None
-) -> tuple[Steps, NDArray[Any], float, list[str]]:
-    """The steps from 0, one value at each, the length of a step, and any warnings."""
+def _screened(given: Given, keep_all: bool) -> Screened:
     try:
-        band = find_band(times, grid, None)
+        return screen(given, None, keep_all)
     except InputError as error:
-        if grid is not None:
+        if given.grid is not None:
             raise
         raise InputError(
             "the times lie on no grid: give a step with `grid`, and each sample is moved to the "
             "nearest one; a tenth of the fastest period in the signal is short enough"
         ) from error
-    step, values, warnings = 0.5 / band.top, band.values(values), list(band.warnings)
+
+
+def _on_steps(screened: Screened) -> tuple[Steps, Values, float, list[str]]:
+    """The steps from 0, one value at each, the length of a step, and any warnings."""
+    band, (times, values) = screened.band, _with_stand_ins(screened)
+    step, warnings = 0.5 / band.top, list(screened.warnings)
     if band.step is None:
-        warnings = [
+        warnings[: len(band.warnings)] = [
             f"the times are off the grid of {format_time(step)} and are moved onto it, which "
             f"spreads some of the power above {format_frequency(0.1 / step, 3)} over the band: "
             "check `grid` and the unit of `times`"
         ]
-    steps = np.rint((band.times - band.times[0]) / step).astype(np.int64)
+    steps = np.rint((times - times[0]) / step).astype(np.int64)
     firsts = np.flatnonzero(np.append(True, np.diff(steps) > 0))
     if len(firsts) < len(steps):
         warnings.append(
@@ -161,6 +171,25 @@ def _on_steps(
         )
         values = np.add.reduceat(values, firsts) / np.diff(firsts, append=len(steps))
     return steps[firsts], values, step, warnings
+
+
+def _with_stand_ins(screened: Screened) -> tuple[Floats, Values]:
+    """The times and values, with a guess at each clipped sample.
+
+    Holes at all its peaks would distort a signal far more than the clipping did. The guess lies
+    beyond the limit, by half as much as the nearest good samples lie within it.
+    """
+    times, values = screened.band.times, screened.values
+    for group in (group for group in screened.groups if group.kind == "clipped"):
+        guesses = group.values.copy()
+        for part in (np.real, np.imag)[: 1 + np.iscomplexobj(values)]:
+            good, clipped = np.sort(part(screened.values)), part(guesses)
+            for is_beyond, inward in (clipped > good[-1], good[::-1]), (clipped < good[0], good):
+                if count := np.count_nonzero(is_beyond):
+                    clipped[is_beyond] += (clipped[is_beyond] - inward[:count].mean()) / 2
+        after = np.searchsorted(times, group.times)
+        times, values = np.insert(times, after, group.times), np.insert(values, after, guesses)
+    return times, values
 
 
 def _is_dense(steps: Steps) -> bool:

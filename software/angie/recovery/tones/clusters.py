@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.fitting.model import Task, Tone
+from angie.recovery.fitting.task import Task
+from angie.recovery.result import Tone
 
 _NEIGHBOURS = 2.5  # bins
 _POINTS = 257

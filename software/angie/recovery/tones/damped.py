@@ -1,33 +1,51 @@
-"""Lines that decay, as ringing does: a greedy search, with variable projection on their poles."""
+"""Lines that decay, as ringing does."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values, rms, spread
-from angie.recovery.fitting.model import Model, Task, Tone
-from angie.recovery.fitting.periodogram import periodogram
-from angie.recovery.fitting.problem import Problem, false_alarm_threshold, in_band
+from angie.recovery.description import (
+    DEPTH,
+    MOST_DOTS,
+    Panel,
+    Parts,
+    Rows,
+    Trace,
+    amount,
+    counted_lines,
+    decibels,
+    line_spectrum,
+    table,
+)
+from angie.recovery.fitting.model import Model, Noise
+from angie.recovery.fitting.problem import Problem, false_alarm_threshold
+from angie.recovery.fitting.task import Task
+from angie.recovery.periodogram import periodogram
+from angie.recovery.result import Recovery, Tone
 from angie.recovery.tones.clusters import clusters, envelope
+from angie.recovery.tones.greedy import Greedy
+from angie.recovery.tones.poles import Poles
+from angie.units import format_frequency, format_time
 
 _MOST_SEARCHED, _MOST_FITTED = 2**11, 2**14  # samples from the start, and as many from the rest
+_MOST_DRAWN = 6
 _MOST_SLOTS = 2**19
-_MOST_STEPS = 20
 _STEADY = 0.01  # a line that changes by less than this in the recording has no decay time
-_FASTEST_GROWTH = 5.0  # in nepers, over the recording
 
 
 class Damped(Model):
     """Each line is its weight times exp(pole · (t - start)), and nothing before the start."""
 
-    name = "damped"
+    name, title = "damped", "Decaying lines"
 
-    def __init__(self, task: Task, start: float, lines: "_Lines", held_out_error: float) -> None:
-        self.task, self.start, self.lines, self.held_out_error = task, start, lines, held_out_error
-        self.parameters = 1 + 4 * len(lines.poles)
+    def __init__(self, task: Task, start: float, fit: Poles, held_out_error: float) -> None:
+        self.task, self.start, self.fit, self.held_out_error = task, start, fit, held_out_error
+        self.parameters = 1 + 4 * len(fit.lines)
 
     @classmethod
     def fitted(cls, task: Task) -> "Damped | None":
@@ -40,15 +58,15 @@ class Damped(Model):
             some = some if held_too else some[~task.held[some]]
             return Problem(task.times[some] - start, task.values[some], task.band.top)
 
-        lines = _search(problem(_MOST_SEARCHED, False), task)
-        if len(lines.poles) == 0:
+        fit = _Search(problem(_MOST_SEARCHED, False), task).grown(np.empty(0, complex))
+        if len(fit.lines) == 0:
             return None
         held = np.flatnonzero(task.held)
         held = held[spread(len(held), _MOST_FITTED)]
-        error = rms(task.values[held] - lines.at(task.times[held] - start))
+        error = rms(task.values[held] - fit.at(task.times[held] - start))
         if error < 0.5:
-            lines = _Lines(problem(_MOST_FITTED, True), lines.poles).refined()
-        return cls(task, start, lines, error)
+            fit = Poles(problem(_MOST_FITTED, True), fit.lines).refined()
+        return cls(task, start, fit, error)
 
     @classmethod
     def is_hinted(cls, task: Task) -> bool:
@@ -61,10 +79,23 @@ class Damped(Model):
         return False
 
     def at(self, times: Floats) -> Values:
-        return self.lines.at(times - self.start)
+        return self.fit.at(times - self.start)
+
+    def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
+        times = self.fit.problem.times
+        problem = replace(self.fit.problem, values=self.fit.at(times) + noise(len(times)))
+        again = Poles(problem, self.fit.lines).refined()
+        return lambda times: again.at(times - self.start)
+
+    def unseen_error(self) -> float:
+        """Ringing that breaks a silence may begin anywhere between two samples."""
+        first = int(np.searchsorted(self.task.times, self.start))
+        gap = self.task.times[first] - self.task.times[max(first - 1, 0)]
+        power = np.sum(np.abs(self.fit.phasors) ** 2) * self.fit.problem.parts / 2
+        return math.sqrt(power * max(gap - (self.task.band.step or 0), 0) / (3 * self.task.span))
 
     def offset(self) -> complex:
-        return self.task.mean + self.task.scale * self.lines.offset
+        return self.task.mean + self.task.scale * self.fit.offset
 
     def tones(self) -> tuple[Tone, ...]:
         """The lines with their amplitudes at the start."""
@@ -84,15 +115,58 @@ class Damped(Model):
         ]
         return {"start_s": self.start, "lines": lines}
 
+    @classmethod
+    def summary(cls, found: Recovery) -> str:
+        return counted_lines(found, "decaying line")
+
+    @classmethod
+    def tables(cls, found: Recovery, unit: str) -> Parts:
+        rows: Rows = []
+        for line in found.details["lines"]:
+            decay, frequency = line["decay_time_s"], line["frequency_hz"]
+            rows.append(
+                (
+                    format_frequency(frequency, 7),
+                    amount(line["amplitude"], unit),
+                    f"{line['phase']:+.3f} rad",
+                    _life(decay, 4),
+                    "" if math.isinf(decay) else f"{math.pi * abs(frequency) * decay:.4g}",
+                )
+            )
+        heading = f"amplitudes and phases are at the start, {format_time(found.details['start_s'])}"
+        return [heading, "", *table(("frequency", "amplitude", "phase", "decay time", "Q"), rows)]
+
+    @classmethod
+    def panels(cls, found: Recovery) -> tuple[Panel, Panel]:
+        start, lines = found.details["start_s"], found.details["lines"]
+        slowest = max(abs(line["decay_time_s"]) for line in lines)
+        times = np.linspace(start, min(found.times[-1], start + 10 * slowest), 200)
+        some = np.flatnonzero(found.times <= times[-1])
+        some = some[:: -(-len(some) // MOST_DOTS)]
+        levels, first = decibels(np.abs(found.values[some] - found.offset)), found.times[0]
+        traces = [Trace("samples", found.times[some] - first, levels, "faint dots")]
+        for line in lines[:_MOST_DRAWN]:
+            decay = line["decay_time_s"]
+            name = f"{format_frequency(line['frequency_hz'], 4)}, {_life(decay, 3)}"
+            fading = line["amplitude"] * np.exp((start - times) / decay)
+            traces.append(Trace(name, times - first, decibels(fading)))
+        heights = levels.max() - DEPTH, levels.max() + 5
+        upper = Panel("Each line's envelope", "time", "amplitude (dB)", traces, y_range=heights)
+        return upper, line_spectrum(found, found.tones)
+
     @cached_property
     def _listed(self) -> list[tuple[Tone, float]]:
         """Each line as a tone, with its rate of decay."""
-        poles, scale = self.lines.poles, self.task.scale
-        phasors = scale * self.lines.weights * np.exp(-1j * poles.imag * self.start)
-        frequency_errors, amplitude_errors = self.lines.errors()
+        poles, scale = self.fit.lines, self.task.scale
+        phasors = scale * self.fit.phasors * np.exp(-1j * poles.imag * self.start)
+        frequency_errors, amplitude_errors = self.fit.errors()
         columns = np.abs(phasors), np.angle(phasors), frequency_errors, scale * amplitude_errors
         rows = np.column_stack([poles.imag / (2 * np.pi), *columns, -poles.real]).tolist()
         return sorted(((Tone(*row[:-1]), row[-1]) for row in rows), key=lambda x: -x[0].amplitude)
+
+
+def _life(decay: float, digits: int) -> str:
+    return "steady" if math.isinf(decay) else format_time(decay, digits)
 
 
 def _onset(values: Values) -> int:
@@ -106,36 +180,28 @@ def _onset(values: Values) -> int:
     return first
 
 
-def _search(problem: Problem, task: Task) -> "_Lines":
-    threshold, lines = false_alarm_threshold(problem), _Lines(problem, np.empty(0, complex))
+class _Search(Greedy[Poles]):
+    def __init__(self, problem: Problem, task: Task) -> None:
+        most = min(task.max_tones, len(problem.times) // 8)
+        # A line is sought at each of about twenty rates of decay, and not only at each frequency.
+        super().__init__(most, task.floor, false_alarm_threshold(problem) + math.log(20))
+        self.problem, self.task = problem, task
 
-    def is_better(larger: _Lines, smaller: _Lines) -> bool:
-        return larger.freedom / 2 * math.log(smaller.squares / larger.squares) > threshold + 3
+    def fit(self, lines: Values) -> Poles:
+        fit = Poles(self.problem, lines)
+        return fit.refined() if len(lines) else fit
 
-    while len(lines.poles) < min(task.max_tones, len(problem.times) // 8):
-        larger = _Lines(problem, np.append(lines.poles, _next_pole(lines, task))).refined()
-        amplitudes = np.abs(larger.weights)
-        if not is_better(larger, lines) or amplitudes.min() < task.floor * amplitudes.max():
-            break
-        lines = larger
-        if (
-            len(lines.poles) % 8 == 0
-            and lines.squares > len(problem.times) / len(lines.poles) ** 0.9
-        ):
-            return lines  # they explain too little to be worth going on with
-    while len(lines.poles) > 1:  # an early line may have stood in for two that were found later
-        doubtful = (lines.errors()[1] / np.abs(lines.weights)).argmax()
-        smaller = _Lines(problem, np.delete(lines.poles, doubtful)).refined()
-        if is_better(lines, smaller):
-            break
-        lines = smaller
-    return lines
+    def starts(self, fit: Poles) -> Iterator[Values]:
+        count = len(fit.lines)
+        explains_little = count >= 8 and fit.squares > len(self.problem.times) / count**0.9
+        if not (explains_little and count % 8 == 0):
+            yield np.append(fit.lines, _next_pole(fit, self.task))
 
 
-def _next_pole(lines: "_Lines", task: Task) -> complex:
+def _next_pole(fit: Poles, task: Task) -> complex:
     """The line that best matches the residuals, of all frequencies and a ladder of decays."""
-    times, slot = lines.problem.times, task.band.slot
-    residuals, best = lines.problem.values - lines.at(times), (-1.0, 0j)
+    times, slot = fit.problem.times, task.band.slot
+    residuals, best = fit.problem.values - fit.at(times), (-1.0, 0j)
     rate = 0.5 / min(times[-1], _MOST_SLOTS * slot)
     while (some := (times >= 0) & (times <= min(4 / rate, _MOST_SLOTS * slot))).sum() >= 12:
         fading = np.exp(-rate * times[some])
@@ -150,93 +216,3 @@ def _next_pole(lines: "_Lines", task: Task) -> complex:
             break
         rate *= 3
     return best[1]
-
-
-@dataclass(frozen=True)
-class _Lines:
-    """The best offset and weights for given poles."""
-
-    problem: Problem
-    poles: Values
-
-    @property
-    def freedom(self) -> int:
-        return self.problem.parts * (len(self.problem.times) - 1) - 4 * len(self.poles)
-
-    @property
-    def offset(self) -> complex:
-        linear = self._solution[0]
-        return complex(*linear[:2]) if self.problem.parts == 2 else float(linear[0])
-
-    @property
-    def weights(self) -> Values:
-        real, imaginary = self._solution[0][self.problem.parts :].reshape(2, -1)
-        return real + 1j * imaginary
-
-    @property
-    def squares(self) -> float:
-        return float(self._solution[1] @ self._solution[1]) + 1e-12 * len(self.problem.times)
-
-    def at(self, times: Floats) -> Values:
-        total = np.zeros(len(times), complex)
-        for pole, weight in zip(self.poles, self.weights, strict=True):
-            total += weight * self._shape(pole, times)
-        return self.offset + (total if self.problem.parts == 2 else total.real)
-
-    def refined(self) -> "_Lines":
-        """Levenberg and Marquardt's method, on the poles."""
-        lines, damping, span = self, 1e-6, self.problem.times[-1]
-        fastest = len(self.problem.times) / span + 1 / np.diff(self.problem.times[:64]).mean()
-        for _ in range(_MOST_STEPS):
-            step = _least_squares(lines._jacobian, lines._solution[1], damping)
-            rates, turns = step[len(step) - 2 * len(self.poles) :].reshape(2, -1)
-            rates = np.clip(lines.poles.real + rates, -fastest, _FASTEST_GROWTH / span)
-            frequencies = in_band((lines.poles.imag + turns) / (2 * np.pi), self.problem)
-            trial = replace(lines, poles=rates + 2j * np.pi * frequencies)
-            gain = lines.freedom / 2 * math.log(lines.squares / trial.squares)
-            lines, damping = (trial, damping / 10) if gain > 0 else (lines, max(30 * damping, 1e-3))
-            if abs(gain) < 0.1:
-                break
-        return lines
-
-    def errors(self) -> tuple[Floats, Floats]:
-        """The standard errors of the frequencies and of the amplitudes."""
-        normal = self._jacobian @ self._jacobian.T
-        normal += np.diag(1e-10 * np.diag(normal) + 1e-30)
-        variances = np.abs(np.diag(np.linalg.inv(normal))) * self.squares / self.freedom
-        real, imaginary, _, turns = variances[self.problem.parts :].reshape(4, -1)
-        return np.sqrt(turns) / (2 * np.pi), np.sqrt((real + imaginary) / 2)
-
-    def _shape(self, pole: Any, times: Floats) -> Values:
-        """Ringing that was under way at the first sample is continued back a little."""
-        shape = np.exp(np.minimum(pole.real * times, _FASTEST_GROWTH) + 1j * pole.imag * times)
-        return shape * (times >= 0) if self.problem.times[0] < 0 else shape
-
-    def _real(self, rows: Values) -> Floats:
-        return np.hstack([rows.real, rows.imag]) if self.problem.parts == 2 else rows.real
-
-    @cached_property
-    def _shapes(self) -> Values:
-        return self._shape(self.poles[:, None], self.problem.times)
-
-    @cached_property
-    def _columns(self) -> Floats:
-        offsets = np.outer([1, 1j][: self.problem.parts], np.ones(len(self.problem.times)))
-        return np.vstack([self._real(each) for each in (offsets, self._shapes, 1j * self._shapes)])
-
-    @cached_property
-    def _solution(self) -> tuple[Floats, Floats]:
-        values = self._real(self.problem.values)
-        linear = _least_squares(self._columns, values, 1e-10)
-        return linear, values - linear @ self._columns
-
-    @cached_property
-    def _jacobian(self) -> Floats:
-        slopes = self.weights[:, None] * self._shapes * self.problem.times
-        return np.vstack([self._columns, self._real(slopes), self._real(1j * slopes)])
-
-
-def _least_squares(columns: Floats, values: Floats, damping: float) -> Floats:
-    normal = columns @ columns.T
-    normal += np.diag(damping * np.diag(normal) + 1e-30)
-    return np.linalg.solve(normal, columns @ values)

@@ -1,8 +1,8 @@
 """Least squares for an offset and a set of tones, with the frequencies free.
 
 For given frequencies the amplitudes are linear, so each Gauss-Newton step moves the frequencies
-alone and solves for the rest (variable projection). All of it works from one Gram matrix.
-A complex value counts as two real ones, of which the second lags by a quarter of a cycle.
+alone and solves for the rest (variable projection: Golub and Pereyra, 1973). All of it works from
+one Gram matrix. A complex value counts as two real ones, the second a quarter of a cycle behind.
 """
 
 import math
@@ -53,6 +53,11 @@ class Fit:
 
     def __len__(self) -> int:
         return len(self.frequencies)
+
+    @property
+    def lines(self) -> Floats:
+        """The frequencies, as the greedy search knows them."""
+        return self.frequencies
 
     @property
     def freedom(self) -> int:

@@ -8,15 +8,16 @@ import numpy as np
 
 from angie.errors import InputError
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.fitting.periodogram import periodogram
 from angie.recovery.fitting.problem import Problem, false_alarm_threshold
+from angie.recovery.periodogram import periodogram
+from angie.recovery.result import POOR
 from angie.recovery.samples.grid import Band
 from angie.recovery.tones.fit import Fit
+from angie.recovery.tones.greedy import Greedy
 from angie.recovery.tones.sparse_bayes import likely_frequencies
 from angie.units import format_frequency, format_time
 
 SAMPLES_A_TONE = 6
-SPARSE_RESIDUAL = 0.15
 
 _OVERSAMPLING = 4
 _USUAL_SLOTS, _MOST_SLOTS = 2**20, 2**23  # of the grid under one FFT, before oversampling
@@ -50,7 +51,7 @@ def find_tones(band: Band, values: Values, most: int, floor: float) -> Found:
     for longer in _longer(band.times, count):
         problem, _ = _window(band, values, longer, _MOST_SEARCHED)
         fit = _Search(problem, None, most, floor).grown(fit.frequencies)
-    is_hopeless = len(fit) >= most and fit.residual > SPARSE_RESIDUAL  # more samples add only time
+    is_hopeless = len(fit) >= most and fit.residual > POOR  # more samples add only time
     problem, middle = _window(band, values, len(values), _MOST_FITTED >> 4 * is_hopeless)
     found = Found(Fit.at(problem, fit.frequencies).refined(), middle, search.hidden)
     return found if len(fit) >= most else _with_weak_tones(found, band, values, most, floor)
@@ -132,18 +133,17 @@ def _window(band: Band, values: Values, count: int, most: int) -> tuple[Problem,
     return Problem(band.times[chosen] - middle, values[chosen], band.top), middle
 
 
-class _Search:
+class _Search(Greedy[Fit]):
     """Adds tones to a fit. Without a `slot` for the FFT it only splits those that it has."""
 
     def __init__(self, problem: Problem, slot: float | None, most: int, floor: float) -> None:
-        self.problem, self.slot, self.floor = problem, slot, floor
-        self.most = min(most, len(problem.times) // SAMPLES_A_TONE)
+        most = min(most, len(problem.times) // SAMPLES_A_TONE)
+        super().__init__(most, floor, false_alarm_threshold(problem))
+        self.problem, self.slot = problem, slot
         self.few = len(problem.times) <= _FEW_SAMPLES
-        self.threshold = false_alarm_threshold(problem)
         is_short = slot is None or problem.span < _USUAL_SLOTS * slot / 4
         self.oversampling = _OVERSAMPLING if self.few and is_short else 2
-        self.patience = 2 if self.few else 1  # how many tones to look past the best fit
-        self.hidden: tuple[float, float] | None = None
+        self.patience = 2 if self.few else 1
 
     def found(self) -> Fit:
         """The tones, from nothing. Among few samples, many tones hide each other from `grown`."""
@@ -162,37 +162,19 @@ class _Search:
                 break
         return fit
 
-    def grown(self, frequencies: Floats) -> Fit:
-        """The largest fit whose every tone is significant."""
-        best = fit = self._fit(frequencies)
-        for _ in range(2 * self.most):
-            if len(fit) >= self.most or len(fit) - len(best) >= self.patience:
-                break
-            trials = [self._fit(start) for start in self._starts(fit)]
-            if not trials:
-                break
-            fit = min(trials, key=lambda trial: trial.cost)
-            if self._is_better(fit, best):
-                pruned = self.pruned(fit)
-                if pruned.squares < best.squares * (1 - 1 / best.freedom):
-                    best = fit = pruned
-        return best
-
-    def _fit(self, frequencies: Floats) -> Fit:
-        fit = Fit.at(self.problem, frequencies)
+    def fit(self, lines: Floats) -> Fit:
+        fit = Fit.at(self.problem, lines)
         # Many true tones settle in a few steps. Those that stand in for another signal never do.
         return fit.refined(_HASTY_STEPS) if len(fit) > _MANY and not self.few else fit.refined()
+
+    def suspects(self, fit: Fit) -> int:
+        return 1 if len(fit) > _MANY and not self.few else 3
 
     def _score(self, fit: Fit) -> float:
         """For comparing fits of any size: the log likelihood, less a price for each tone."""
         return -fit.freedom * math.log(fit.residual) - self.threshold * len(fit)
 
-    def _is_better(self, larger: Fit, smaller: Fit) -> bool:
-        """An F-test, with a threshold that allows for all the frequencies that were tried."""
-        gain = larger.freedom / 2 * math.log(smaller.squares / larger.squares)
-        return gain > self.threshold * (len(larger) - len(smaller))
-
-    def _starts(self, fit: Fit) -> Iterator[Floats]:
+    def starts(self, fit: Fit) -> Iterator[Floats]:
         """Frequencies worth refining: one more at a peak of the residual, or one split in two."""
         residuals, known, width = fit.residuals(), fit.frequencies, 1 / self.problem.span
         # At either end of the band a tone meets its mirror image, and the slope is zero.
@@ -237,27 +219,6 @@ class _Search:
                 amplitude = float(heights[at]) * 2 / (self.problem.parts * len(times))
                 peaks.append((lowest + _summit(heights, at) * spacing, amplitude))
         return peaks
-
-    def pruned(self, fit: Fit) -> Fit:
-        """Without the tones that later ones have made needless, or that are below the floor."""
-        while len(fit):
-            amplitudes = np.abs(fit.phasors)
-            if amplitudes.min() < self.floor * amplitudes.max():
-                weakest = amplitudes.argmin()
-                smaller = self._fit(np.delete(fit.frequencies, weakest))
-                if self._is_better(fit, smaller):
-                    self.hidden = float(fit.frequencies[weakest]), float(amplitudes[weakest])
-                fit = smaller
-                continue
-            tried = 1 if len(fit) > _MANY and not self.few else 3
-            certainty = amplitudes / fit.errors()[1]
-            doubtful = [at for at in np.argsort(certainty)[:tried] if certainty[at] < 10]
-            trials = [self._fit(np.delete(fit.frequencies, at)) for at in doubtful]
-            smaller = min(trials, key=lambda trial: trial.cost, default=fit)
-            if smaller is fit or self._is_better(fit, smaller):
-                break
-            fit = smaller
-        return fit
 
 
 def _summit(heights: Floats, at: int) -> float:

@@ -1,4 +1,4 @@
-"""Where many tones may be among few samples, by sparse Bayesian learning.
+"""Where many tones may be among few samples, by sparse Bayesian learning (Tipping, 2001).
 
 Every frequency of a fine grid gets a power, and the powers are moved towards those under which the
 samples are most likely. All frequencies compete at once, so a sidelobe is not taken for a tone.

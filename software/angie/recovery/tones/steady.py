@@ -1,24 +1,32 @@
 """An offset and a few steady tones."""
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.fitting.model import Model, Task, Tone, held_out
+from angie.recovery.description import (
+    counted_lines,
+)
+from angie.recovery.fitting.model import Model, Noise
+from angie.recovery.fitting.task import Task, held_out
+from angie.recovery.result import Recovery, Tone
 from angie.recovery.tones.clusters import as_drifting, clusters
+from angie.recovery.tones.fit import Fit
 from angie.recovery.tones.search import Found, find_tones, without_needless_offset
 from angie.units import format_frequency
 
+_MOST_REPLAYED = 2**13
 _FEWEST_LEVELS = 16  # fewer are a logic signal's, and no converter's codes
 
 
 class Tones(Model):
     """The search's result, which the other models also start from."""
 
-    name = "tones"
+    name, title = "tones", "Tones"
 
     def __init__(self, task: Task, found: Found) -> None:
         self.task, self.middle, self._under_floor = task, found.middle, found.hidden
@@ -31,10 +39,22 @@ class Tones(Model):
         return cls(task, find_tones(task.band, task.values, task.max_tones, task.floor))
 
     def at(self, times: Floats) -> Values:
-        rebuilt = self.fit.at_times(times - self.middle)
-        return (
-            rebuilt if self.fit.problem.has_offset else rebuilt - self.task.mean / self.task.scale
+        return self._at(self.fit, times)
+
+    def _at(self, fit: Fit, times: Floats) -> Values:
+        rebuilt = fit.at_times(times - self.middle)
+        return rebuilt if fit.problem.has_offset else rebuilt - self.task.mean / self.task.scale
+
+    def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
+        problem = self.fit.problem.thinned(_MOST_REPLAYED)
+        problem = replace(
+            problem, values=self.fit.at_times(problem.times) + noise(len(problem.times))
         )
+        return partial(self._at, Fit.at(problem, self.fit.frequencies).refined(2))
+
+    @classmethod
+    def summary(cls, found: Recovery) -> str:
+        return counted_lines(found, "tone")
 
     def components(self) -> tuple[Tone, ...]:
         """The tones as they were fitted, with several for one that drifts."""
@@ -70,6 +90,10 @@ class Tones(Model):
             for tone in self.tones()
         )
         return None if is_skirt else self._under_floor
+
+    def unseen_error(self) -> float:
+        """A burst may be fitted by tones that are its aliases."""
+        return min(self.task.burst_error, 2 * self.sample_error())
 
     def is_only_tones(self) -> bool:
         return True

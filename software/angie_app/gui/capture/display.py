@@ -10,13 +10,13 @@ from angie import InputError, Spectrum
 from angie.files.samples import Samples
 from angie.units import format_frequency, format_time
 from angie_app.gui import charts
-from angie_app.gui.capture.analysis import SILENCE, Analysis, Rebuilt, decibels, thinned
-from angie_app.gui.charts import GUIDE, MAIN, PALE, SECOND, ZOOM_HINT, Chart, axis, line
+from angie_app.gui.capture.analysis import Analysis, decibels, thinned
+from angie_app.gui.capture.panels import draw_panel
+from angie_app.gui.charts import GUIDE, MAIN, SECOND, ZOOM_HINT, Chart, axis, line
 from angie_app.gui.verdict import summed_up
 from angie_app.gui.widgets import Commands, StatusLine, TextTable, box, card, remark, sentence
 
 _TILES = "Samples", "Lost", "Span", "Input"
-_DEPTH = 100  # decibels below its top that a spectrum shows, at least
 _DENSITY = "The power in each hertz, whatever the kind of signal"
 
 
@@ -31,7 +31,7 @@ class Display:
             self.verdict.element.classes("verdict")
             with box("charts"):
                 self._waveform = Chart("Rebuilt waveform", "A short stretch, through its samples.")
-                self._spectrum = Chart("Spectrum", "The amplitude of what was recovered.")
+                self._spectrum = Chart("Spectrum", "What was recovered.")
                 self._samples = Chart("Samples", "As the converter gave them.")
                 self._density = Chart("Power density", f"{_DENSITY}.")
             remark(ZOOM_HINT)
@@ -98,61 +98,14 @@ class Display:
                 chart.blank("Nothing was recovered.")
             return
         self.verdict.say(*summed_up(*rebuilt.verdict))
-        self._draw_waveform(rebuilt, samples)
-        self._draw_spectrum(rebuilt, samples)
+        for chart, panel in zip((self._waveform, self._spectrum), rebuilt.panels, strict=True):
+            draw_panel(chart, panel, samples.in_volts)
         with self._found:
             for part in rebuilt.tables:
                 if not isinstance(part, str):
                     TextTable(*(name[:1].upper() + name[1:] for name in part[0])).show(part[1:])
-                elif text := part.partition("--")[0].removesuffix(", which "):  # no flags here
-                    remark(sentence(text.removesuffix(":")))
-
-    def _draw_waveform(self, rebuilt: Rebuilt, samples: Samples) -> None:
-        (times, values), (instants, taken) = rebuilt.waveform, rebuilt.samples
-        unit = charts.time_unit(times[-1])
-        is_folded = not len(instants)
-        self._waveform.explanation.text = (
-            "The mean of the frames, step by step." if is_folded else "A stretch, with its samples."
-        )
-        name = f"time{' from the trigger' * is_folded} ({unit.name})"
-        self._waveform.draw(
-            charts.up_to(name, times[-1] / unit.size),
-            axis(_value(samples), scale=True),
-            line("rebuilt", times / unit.size, values, MAIN),
-            *[charts.dots("samples", instants / unit.size, taken, "#000", "circle", 6)]
-            * (not is_folded),
-            keep_zoom=True,
-        )
-
-    def _draw_spectrum(self, rebuilt: Rebuilt, samples: Samples) -> None:
-        unit = charts.frequency_unit(rebuilt.band[1])
-        traces = [each for each in (rebuilt.plain, rebuilt.lines, rebuilt.continuum) if each]
-        top = max(levels.max(initial=SILENCE) for _, levels in traces)
-        if top <= SILENCE:
-            self._spectrum.blank("The signal is constant.")
-            return
-        high = 20 * math.ceil(top / 20 + 0.1)
-        low, series = high - _DEPTH, []
-        if rebuilt.plain:
-            series.append(
-                line("plain DFT", rebuilt.plain[0] / unit.size, rebuilt.plain[1], PALE, 0.8)
-            )
-        if rebuilt.continuum:
-            x, levels = rebuilt.continuum
-            series.append(line("rebuilt, peak hold", x / unit.size, levels, MAIN))
-        if rebuilt.lines:
-            x, levels = rebuilt.lines[0] / unit.size, rebuilt.lines[1]
-            low = min(low, 20 * math.floor(levels.min(initial=high) / 20 - 0.25))
-            series.append(charts.strokes("", x, low, levels, MAIN, 1.6))
-            series.append(charts.dots("lines found", x, levels, MAIN, charts.DIAMOND, 8))
-        self._spectrum.draw(
-            axis(
-                f"frequency ({unit.name})", *(float(f"{f / unit.size:.4g}") for f in rebuilt.band)
-            ),
-            axis(f"amplitude (dB{' re 1 V' * samples.in_volts})", low, high),
-            *series,
-            keep_zoom=True,
-        )
+                elif part:
+                    remark(sentence(part.removesuffix(":")))
 
     def _draw_density(self, psd: Spectrum | InputError, samples: Samples) -> None:
         chart = self._density

@@ -12,12 +12,13 @@ from angie.link.protocol import BAUD, BAUDS
 from angie.presets import PRESETS
 from angie.recording.streaming import extent
 from angie.recovery.choice import USUAL_FLOOR, USUAL_TONES
+from angie.recovery.models import MODELS
 from angie.recovery.samples.checks import FEWEST_SAMPLES, positive_quantity
 from angie.recovery.solver import MOST_TONES
 from angie.units import format_frequency, parse_frequency, parse_time
 from angie_app.commands.capture import LinkOptions
 from angie_app.gui import bounds
-from angie_app.gui.capture.analysis import MODELS, Settings
+from angie_app.gui.capture.analysis import Settings
 from angie_app.gui.fields import (
     Field,
     Incomplete,
@@ -36,6 +37,7 @@ from angie_sim.converters.signals import KINDS
 
 Changed = Callable[[], None]
 
+_MODELS = {"auto": "Automatic"} | {name: model.title for name, model in MODELS.items()}
 # As shares of the grid's rate. A round one would take the same few values over and over.
 _USUAL_TONES = 0.4123, 0.1731, 0.2936, 0.0809
 
@@ -223,11 +225,12 @@ class AnalysisForm:
 
     def __init__(self, on_change: Changed) -> None:
         with box("controls"):
-            self._model = choice("Model", MODELS, "auto", on_change)
+            self._model = choice("Model", _MODELS, "auto", on_change)
             self._top = _optional("Max frequency", "automatic", on_change)
             self._tones = _optional("Max tones", str(USUAL_TONES), on_change)
             self._floor = _optional("Floor", str(USUAL_FLOOR), on_change)
             self._resolution = _optional("Resolution", "automatic", on_change)
+            self._keep_all = switch("Keep every sample", on_change)
             self.window = Field("Latest samples", "2,000", on_change)
 
     def read(self) -> tuple[Settings, int]:
@@ -242,4 +245,6 @@ class AnalysisForm:
             partial(read_whole, "latest samples", low=FEWEST_SAMPLES, high=bounds.LIVE_SAMPLES)
         )
         require_right(self._top, self._tones, self._floor, self._resolution, self.window)
-        return Settings(self._model.value, top, tones, floor, resolution), count or 0
+        return Settings(
+            self._model.value, top, tones, floor, resolution, bool(self._keep_all.value)
+        ), count or 0

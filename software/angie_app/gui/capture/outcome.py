@@ -1,6 +1,6 @@
 """How a capture or a file stands, in words."""
 
-from angie.units import format_time
+from angie.units import counted, format_time
 from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Material
 from angie_app.gui.capture.session import Session
@@ -8,7 +8,6 @@ from angie_app.gui.recipe import described
 from angie_app.gui.verdict import Point
 from angie_app.gui.widgets import sentence, with_fields
 from angie_app.options.samples import reading_rows
-from angie_app.output import counted
 
 
 def source_of(session: Session) -> str:

@@ -10,6 +10,7 @@ from nicegui import ui
 from angie import AngieError, InputError, Spec
 from angie.generators import GENERATORS, integer
 from angie.studies import Sweep, advise, log_variances, sweeps
+from angie.units import counted
 from angie_app.gui import bounds, work
 from angie_app.gui.charts import ZOOM_HINT
 from angie_app.gui.fields import Field, read_number, read_whole, require_right, switch
@@ -28,7 +29,6 @@ from angie_app.gui.widgets import (
     remark,
     sentence,
 )
-from angie_app.output import counted
 
 _TABLE_FILE = "sweep.csv"
 # Unless a count is typed, a sweep takes seconds.

@@ -6,6 +6,7 @@ from nicegui import ui
 
 from angie import AngieError, evaluate
 from angie.files.formats import FORMATS
+from angie.units import counted
 from angie_app.gui import work
 from angie_app.gui.fields import choice, switch
 from angie_app.gui.sidebar import Sidebar
@@ -13,7 +14,6 @@ from angie_app.gui.takeaway import Offer, Placement, place
 from angie_app.gui.verdict import Point, on_quality, summed_up
 from angie_app.gui.views.base import LiveView
 from angie_app.gui.widgets import Commands, Mood, box, button, card, remark, sentence
-from angie_app.output import counted
 from angie_platforms import list_boards
 
 _BOARDS = {board.name: board for board in list_boards()}

@@ -1,0 +1,176 @@
+"""Interpolates one block of samples by a blend of methods, weighted on held-out samples.
+
+Adaptive Wiener filters in several transforms race each other, and their blend is a pilot. Each then
+filters again with the pilot's powers, as in empirical Wiener filtering (Ghael, Sayeed and Baraniuk,
+1997). Those results, and linear and cubic interpolation, are the members of the final blend.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from angie.recovery.arrays import Floats, Mask, Values, rms
+from angie.recovery.interpolation.lattice import Lattice
+from angie.recovery.interpolation.stacking import stacked
+from angie.recovery.interpolation.transforms import Fourier, Transform
+from angie.recovery.interpolation.wiener import Known, Wiener
+
+_MOST_ROUNDS, _PATIENCE = 50, 4
+_FIRST_CUT, _BEHIND = 8, 10  # from this round on, a filter with so many times the error is dropped
+_MOST_FILTERS, _CLOSE = 4, 3  # members, and their squared error over the leader's
+_MEMBER_ROUNDS, _LAST_ROUNDS = 4, 2
+_QUIETEST = 1e-9  # an error's power that single precision still resolves
+# In a real signal most of the held-out error is no noise, but detail that the sample would have
+# shown. One member takes it all for noise, and the others this share.
+_NOISE_SHARE = 0.2
+# Leaving a sample out doubles its gap, which costs plain interpolation more than it costs a filter.
+_PLAIN_HANDICAP = 0.9
+_ENVELOPE_SAMPLES, _ENVELOPED_BINS = 40, 15
+
+
+@dataclass(frozen=True)
+class Blended:
+    """A block's waveform, from all its samples."""
+
+    points: Values
+    errors: Values  # at the held-out samples, before it saw them
+    surprises: Values  # what the best single filter leaves of each sample
+    dissent: float  # the RMS by which the single filters differ from the blend
+    scores: dict[Transform, float]  # each filter's squared error, when it stopped
+
+
+@dataclass(frozen=True)
+class _Samples:
+    places: Floats
+    values: Values
+    density: float
+
+
+_Member = Callable[[_Samples, Values], Values]  # from samples and a pilot to a waveform
+
+
+class Blend:
+    """`count` points of a lattice, with samples at `places` among them."""
+
+    def __init__(
+        self, lattice: Lattice, count: int, places: Floats, values: Values, held: Mask
+    ) -> None:
+        self.lattice, self.count, self.held = lattice, count, held
+        self.scale = rms(values[~held]) or rms(values) or 1.0
+        values = (values / self.scale).astype("c8" if np.iscomplexobj(values) else "f4")
+        gaps = np.diff(places)
+        density = 1 / max(float(np.minimum(gaps, 25 * np.median(gaps) + 1).mean()), 1)
+        self.every = _Samples(places, values, density)
+        self.kept = _Samples(places[~held], values[~held], density * (1 - float(held.mean())))
+        self._sampler = lattice.sampler(places, count)
+        self._judge, self._truth = self._sampler[held], values[held]
+
+    def rebuilt(self, transforms: Sequence[Transform]) -> Blended:
+        """The waveform, by way of these transforms."""
+        filters, scores = self._raced(transforms)
+        ranked = sorted(transforms, key=scores.__getitem__)[:_MOST_FILTERS]
+        close = [each for each in ranked if scores[each] <= _CLOSE * scores[ranked[0]]]
+        plain: list[_Member] = [] if self.lattice.shift else [self._linear, self._cubic]
+        trials = [filters[each].points[: self.count] for each in close]
+        lines = [each(self.kept, trials[0]) for each in plain]
+        pilot, _, errors = self._stacked(lines, trials)
+        power = rms(errors) ** 2 + _QUIETEST
+        smoothest = partial(self._filtered, close[0], power)
+        members: list[_Member] = [smoothest, partial(self._enveloped, power, pilot)]
+        members += [partial(self._filtered, each, _NOISE_SHARE * power) for each in close]
+        points, weights, errors = self._stacked(lines, [each(self.kept, pilot) for each in members])
+        used = [pair for pair in zip(weights, plain + members, strict=True) if pair[0]]
+        for _ in range(_LAST_ROUNDS):
+            points = np.sum([weight * each(self.every, points) for weight, each in used], axis=0)
+        left = self.every.values - self._sampler @ smoothest(self.every, points)
+        inside = slice(int(self.every.places[0]), int(self.every.places[-1]) + 1)
+        dissent = self.scale * rms((np.array(trials) - points)[:, inside])
+        return Blended(self.scale * points, self.scale * errors, self.scale * left, dissent, scores)
+
+    def _raced(
+        self, transforms: Sequence[Transform]
+    ) -> tuple[dict[Transform, Wiener], dict[Transform, float]]:
+        """Adapt a filter in each transform until its error settles, or it falls far behind."""
+        filters = {each: self._filter(each, self.kept) for each in transforms}
+        histories = {each: [math.inf] * _PATIENCE for each in transforms}
+        running = list(transforms)
+        for done in range(1, _MOST_ROUNDS + 1):
+            for each in running:
+                filters[each].adapt()
+                histories[each].append(rms(self._errors(filters[each].points)) ** 2 + _QUIETEST)
+                filters[each].spread = histories[each][-1] / self.kept.density
+            limit = _BEHIND * min(history[-1] for history in histories.values())
+            running = [
+                each
+                for each in running
+                if histories[each][-1] <= 0.95 * histories[each][-1 - _PATIENCE]
+                and (done < _FIRST_CUT or histories[each][-1] < limit)
+            ]
+        return filters, {each: history[-1] for each, history in histories.items()}
+
+    def _errors(self, points: Values) -> Values:
+        return self._truth - self._judge @ points[: self.count]
+
+    def _stacked(
+        self, plain: list[Values], filtered: list[Values]
+    ) -> tuple[Values, Floats, Values]:
+        """The best blend of these waveforms, its weights, and its errors."""
+        waveforms = np.array(plain + filtered)
+        handicaps = np.array([_PLAIN_HANDICAP] * len(plain) + [1] * len(filtered))
+        weights, errors = stacked(np.column_stack(list(map(self._errors, waveforms))), handicaps)
+        return weights @ waveforms, weights, errors
+
+    def _filter(self, transform: Transform, samples: _Samples) -> Wiener:
+        sampler = (
+            self._sampler.copy()
+            if samples.places is self.every.places
+            else self._sampler[~self.held]
+        )
+        sampler.resize(len(samples.places), transform.length(self.count))
+        return Wiener(
+            transform, self.lattice.holds, Known(sampler, samples.values, samples.density)
+        )
+
+    def _filtered(
+        self, transform: Transform, noise: float, samples: _Samples, pilot: Values
+    ) -> Values:
+        wiener = self._filter(transform, samples)
+        padded = np.pad(pilot, (0, len(wiener.points) - self.count))
+        wiener.start_from(padded, noise / samples.density)
+        for _ in range(_MEMBER_ROUNDS):
+            wiener.adapt()
+        return wiener.points[: self.count]
+
+    def _enveloped(self, power: float, first: Values, samples: _Samples, pilot: Values) -> Values:
+        """A steady spectrum under a slow envelope, which suits notes and decays."""
+        from scipy.ndimage import uniform_filter1d
+
+        envelope = np.abs(pilot) ** 2
+        for _ in range(3):  # nearly a Gaussian
+            width = round(2 * _ENVELOPE_SAMPLES / self.every.density)
+            envelope = np.maximum(uniform_filter1d(envelope, width), 0)
+        envelope = np.sqrt(envelope + np.float32(0.3 * power))
+        heights = envelope[np.rint(self.every.places).astype(int)]
+        noise = 0.3 * rms(self._errors(first) / heights[self.held]) ** 2 + _QUIETEST
+        heights = envelope[np.rint(samples.places).astype(int)]
+        level = _Samples(samples.places, samples.values / heights, samples.density)
+        transform = Fourier(np.iscomplexobj(pilot), _ENVELOPED_BINS)
+        return envelope * self._filtered(transform, noise, level, pilot / envelope)
+
+    def _linear(self, samples: _Samples, _: Values) -> Values:
+        line = np.interp(np.arange(self.count), samples.places, samples.values)
+        return line.astype(samples.values.dtype)
+
+    def _cubic(self, samples: _Samples, pilot: Values) -> Values:
+        """A spline, but a straight line across a pause, where a spline would swing."""
+        from scipy.interpolate import CubicSpline
+
+        places, firsts = np.unique(samples.places, return_index=True)
+        points, gaps = self._linear(samples, pilot), np.diff(places)
+        inside = np.arange(math.ceil(places[0]), math.ceil(places[-1]))
+        inside = inside[gaps[np.searchsorted(places, inside, "right") - 1] < 8 * np.median(gaps)]
+        points[inside] = CubicSpline(places, samples.values[firsts])(inside)
+        return points

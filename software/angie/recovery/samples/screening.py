@@ -1,0 +1,147 @@
+"""The samples that are fit to use, and an account of those that were left out."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from angie.recovery.arrays import Floats, Indices, Values
+from angie.recovery.samples.checks import FEWEST_SAMPLES, Given, is_reading
+from angie.recovery.samples.grid import Band, find_band
+from angie.recovery.samples.outliers import Finding, far_values, piles
+from angie.units import counted, format_time
+
+_NAMED = 5
+_KEEP = "`keep_all=True` keeps every sample"
+# What a sample is called, and why it is taken for that.
+_REASONS = {
+    "missing": ("no-data marker", "they hold no number"),
+    "marker": (
+        "no-data marker",
+        f"the value is far from the others, and has none of their noise; {_KEEP}",
+    ),
+    "glitch": (
+        "glitch",
+        "the samples on either side show no sign of it, but a real spike that is shorter than "
+        f"the gaps would look the same; {_KEEP}",
+    ),
+    "clipped": (
+        "clipped sample",
+        f"the signal runs into a limit there, so lower the input's level; {_KEEP}",
+    ),
+    "repeat": ("repeat", "each has the time of another sample, and they are averaged"),
+}
+_DOUBTS = {
+    "spikes": "stand far out of their neighbours, and are kept: the samples cannot tell whether "
+    "they are glitches or short spikes of the signal",
+    "flat": "share the highest or the lowest value, and are kept: the samples cannot tell whether "
+    "they are clipped or the signal is flat there",
+}
+
+
+@dataclass(frozen=True)
+class Group:
+    """Samples of one kind, which is a key of `_REASONS` or of `_DOUBTS`."""
+
+    kind: str
+    times: Floats
+    values: Values
+
+    def __str__(self) -> str:
+        named = zip(self.times[:_NAMED].tolist(), self.values[:_NAMED].tolist(), strict=True)
+        which = ", ".join(f"{value:.6g} at {format_time(time, 9)}" for time, value in named)
+        which += f" and {len(self.times) - _NAMED:,} more" * (len(self.times) > _NAMED)
+        if self.kind in _DOUBTS:
+            return f"{counted(len(self.times), 'sample')} ({which}) {_DOUBTS[self.kind]}"
+        noun, reason = _REASONS[self.kind]
+        number = counted(len(self.times), noun).replace("glitchs", "glitches")
+        return f"left out {number} ({which}): {reason}"
+
+
+@dataclass(frozen=True)
+class Screened:
+    """The `values` at the times of `band`, and the groups that were left out or are in doubt."""
+
+    band: Band
+    values: Values
+    groups: tuple[Group, ...] = ()
+
+    @property
+    def left_out(self) -> int:
+        """How many samples."""
+        return sum(len(group.times) for group in self.groups if group.kind in _REASONS)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The band's, and one for each group."""
+        return (*self.band.warnings, *map(str, self.groups))
+
+    def having(self, kind: str, at: Indices) -> "Screened":
+        """The same, with these samples put down as of that kind. All but doubts are left out."""
+        if len(at) == 0 or len(self.values) - len(at) < FEWEST_SAMPLES:
+            return self
+        times, values = self.band.times[at], self.values[at]
+        for same in (group for group in self.groups if group.kind == kind):
+            times, values = np.append(same.times, times), np.append(same.values, values)
+        order = np.argsort(times, kind="stable")
+        others = (group for group in self.groups if group.kind != kind)
+        groups = (*others, Group(kind, times[order], values[order]))
+        if kind in _DOUBTS:
+            return replace(self, groups=groups)
+        band = replace(self.band, times=np.delete(self.band.times, at))
+        return Screened(band, np.delete(self.values, at), groups)
+
+    def flat_tops(self) -> Indices:
+        """The samples that may be clipped, but were kept."""
+        tops = [group.times for group in self.groups if group.kind == "flat"]
+        return np.flatnonzero(np.isin(self.band.times, tops))
+
+    def as_clipped(self) -> "Screened":
+        """The same without `flat_tops`."""
+        others = tuple(group for group in self.groups if group.kind != "flat")
+        return replace(self, groups=others).having("clipped", self.flat_tops())
+
+    def merged(self) -> "Screened":
+        """With one sample at each time, which is the mean of those there."""
+        is_first = np.append(True, np.diff(self.band.times) > 0)
+        firsts = np.flatnonzero(is_first)
+        merged = self.having("repeat", np.flatnonzero(~is_first))
+        if merged is self:
+            return self
+        counts = np.diff(firsts, append=len(is_first))
+        excess = self.values - np.repeat(self.values[firsts], counts)  # so that equals stay exact
+        return replace(merged, values=merged.values + np.add.reduceat(excess, firsts) / counts)
+
+    def without(self, findings: list[Finding]) -> "Screened":
+        """With each of the findings taken into account."""
+        screened, left = self, np.arange(len(self.values))
+        for kind, at in findings:
+            screened = screened.having(kind, np.searchsorted(left, at))
+            left = left if len(screened.values) == len(left) else np.setdiff1d(left, at)
+        return screened
+
+
+def without_strays(frames: Screened) -> Screened:
+    """Triggered frames in order of time from the trigger, where a real spike has neighbours."""
+    found = [each for each in far_values(frames.band.times, frames.values) if each.kind in _REASONS]
+    return frames.without(found)
+
+
+def screen(given: Given, highest: float | None, keep_all: bool) -> Screened:
+    """The samples on their band, without those that are plainly no signal."""
+    times, values, grid, recording = given
+    groups: tuple[Group, ...] = ()
+    if not (has_value := is_reading(values)).all():
+        groups = (Group("missing", times[~has_value], values[~has_value]),)
+        times, values = times[has_value], values[has_value]
+    band = find_band(times, grid, highest)
+    screened = Screened(band, band.values(values), groups)
+    if recording and recording.trigger:
+        screened = screened if keep_all else without_strays(screened)
+        return replace(screened.merged(), groups=screened.groups)  # its times repeat by design
+    if keep_all or band.resampled_from is not None:  # a simulator has no bad samples
+        return screened
+    screened = screened.merged()
+    screened = screened.without(list(far_values(screened.band.times, screened.values)))
+    for part in (np.real, np.imag)[: 1 + np.iscomplexobj(values)]:
+        screened = screened.without(list(piles(part(screened.values))))
+    return screened
