@@ -1,6 +1,6 @@
 """What bad samples cost `angie.recover`, against the result from the good ones alone.
 
-Run: python benchmarks/bad_samples.py [FOLDER] [--trials N] [--each]
+Run: python benchmarks/bad_samples.py [FOLDER] [--trials N] [--fault NAME] [--each]
 Each trial takes every kind of signal in 10 frames of experiment 1. FOLDER adds its WAV files.
 """
 
@@ -46,13 +46,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--trials", type=int, default=3)
+    parser.add_argument("--fault", action="append", choices=FAULTS)
     parser.add_argument("--each", action="store_true", help="print every run")
     given = parser.parse_args()
     kinds = [*KINDS, *(sorted(given.folder.glob("*.wav")) if given.folder else ())]
     cases = [(kind, seed) for kind in kinds for seed in range(given.trials)]
     heading("fault", "runs", "within 3 dB", "worst, dB", "worst with `keep_all`", "bad", "left out")
     with parallel_map(None) as mapped:
-        for fault in FAULTS:
+        for fault in given.fault or FAULTS:
             runs = np.array(list(mapped(trial, [fault] * len(cases), *zip(*cases, strict=True))))
             for case, each in zip(cases, runs, strict=True) if given.each else ():
                 row(*case, *each.round(1))

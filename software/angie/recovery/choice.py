@@ -76,8 +76,9 @@ def _needs_only_more(tones: Tones, rival: Model) -> bool:
 def _beats(one: Model, other: Model) -> bool:
     """Whether it is clearly better, or as good as tones that are this model in disguise."""
     margin = math.exp(max(0.1, 2 / math.sqrt(len(one.task.values) / 10)))
-    if math.isinf(one.parameters) and not isinstance(other, Tones):
-        margin = 1  # harmonics or poles that leave more than noise may only be interpolating
+    is_few = isinstance(other, Tones) and len(other.components()) < max(other.task.max_tones, 8)
+    if math.isinf(one.parameters) and not is_few:
+        margin = 1  # so many lines, which leave more than noise, may only be interpolating
     error, rival = max(one.usual_error, _EXACT), max(other.usual_error, _EXACT)
     if error > _HOPELESS and math.isfinite(one.parameters):
         return False

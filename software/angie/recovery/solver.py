@@ -10,17 +10,17 @@ from numpy.typing import ArrayLike
 
 from angie.errors import InputError, quoted, unknown, whole_number
 from angie.recording import Recording
-from angie.recovery.arrays import Floats
 from angie.recovery.choice import USUAL_FLOOR, USUAL_TONES, choose
 from angie.recovery.fitting.blas import one_thread
 from angie.recovery.fitting.model import Model
 from angie.recovery.fitting.task import Task
+from angie.recovery.interpolation.model import Interpolated
 from angie.recovery.judging.advice import beyond_bandwidth, misfit
 from angie.recovery.judging.aliases import look_alikes
-from angie.recovery.judging.glitches import are_glitches, neighbours, suspects
+from angie.recovery.judging.glitches import glitches, suspects
 from angie.recovery.models import MODELS
 from angie.recovery.result import WARNED, Recovery
-from angie.recovery.samples.checks import given_samples, positive_quantity
+from angie.recovery.samples.checks import FEWEST_SAMPLES, given_samples, positive_quantity
 from angie.recovery.samples.screening import Screened, screen
 from angie.recovery.tones.search import SAMPLES_A_TONE
 from angie.units import Quantity, parse_frequency
@@ -112,14 +112,14 @@ class _Fitter:
         if self.progress is not None:
             self.progress(int(self.done * _PROGRESS_TOTAL), _PROGRESS_TOTAL)
 
-    def fit(self, samples: Screened, watched: Floats | None = None) -> Model | None:
-        """None for a constant. The neighbours of the `watched` times are held out too."""
+    def fit(self, samples: Screened, like: Model | None = None) -> Model | None:
+        """None for a constant. One that is to be `like` an interpolated model needs no choice."""
         most, start = min(self.max_tones, len(samples.values) // SAMPLES_A_TONE), self.done
         task = Task.of(samples.band, samples.values, most, self.floor)
-        if watched is not None:
-            task = replace(task, watched=neighbours(task.times, watched).ravel())
         if not task.scale:
             return None
+        if isinstance(like, Interpolated) and (again := like.fitted(task)):
+            return again.completed(lambda _: None)
         return choose(task, self.model, lambda x: self.advance(start + 0.9 * (1 - start) * x))
 
     def without_flat_tops(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
@@ -137,21 +137,33 @@ class _Fitter:
             return fewer, other
         return samples, fitted
 
-    def without_glitches(self, samples: Screened, fitted: Model) -> tuple[Screened, Model | None]:
-        """Suspects are glitches if a fit without them still misses them, and them alone."""
+    def without_glitches(
+        self, samples: Screened, fitted: Model, looks: int = 2
+    ) -> tuple[Screened, Model | None]:
+        """Set suspects aside while that helps. Those that the fit then misses are glitches."""
+        every, aside, trial = samples.band.times, np.empty(0, int), fitted
         for _ in range(_MOST_PASSES):
-            at = suspects(fitted)
-            times, values = samples.band.times[at], samples.values[at]
-            if (fewer := samples.having("glitch", at)) is samples:
+            more = np.delete(np.arange(len(every)), aside)[suspects(trial)]
+            if len(more) == 0 or len(trial.task.times) - len(more) < FEWEST_SAMPLES:
                 break
-            if (other := self.fit(fewer, times)) is None:
+            aside, before = np.union1d(aside, more), trial
+            fewer = samples.having("glitch", aside)
+            if (other := self.fit(fewer, trial)) is None:
                 return fewer, None
-            is_glitch = are_glitches(other, times, values)
-            if not is_glitch.any():
+            trial = other
+            if _usual_miss(trial) > 0.75 * _usual_miss(before):
                 break
-            samples = samples.having("glitch", at[is_glitch])
-            fitted = other if is_glitch.all() else self.fit(samples) or other
-        return samples, fitted
+        found = glitches(trial, every, aside, samples.values[aside]) if len(aside) else []
+        screened = samples.without(found)
+        if screened.left_out == samples.left_out:
+            return screened, fitted
+        if (other := self.fit(screened)) is None or not looks:
+            return screened, other
+        return self.without_glitches(screened, other, looks - 1)  # large ones hide smaller ones
+
+
+def _usual_miss(model: Model) -> float:
+    return float(np.median(model.misses())) * model.task.scale
 
 
 def _result(samples: Screened, model: Model | None, was_chosen: bool) -> Recovery:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Values, rms
+from angie.recovery.arrays import Floats, Mask, Values, rms
 from angie.recovery.description import Panel, Parts, first_samples, line_spectrum, tone_table
 from angie.recovery.fitting.task import Task
 from angie.recovery.result import Recovery, Tone
@@ -114,12 +114,12 @@ class Model(ABC):
         """Their RMS."""
         return rms(self.residuals)
 
-    def surprises(self) -> Values:
-        """A value for each sample, in which a glitch stands out of its neighbours."""
-        return self.residuals
+    def is_sure_at(self, times: Floats) -> Mask:
+        """False where a sample may well lie far from the fit, as at an edge."""
+        return np.ones(len(times), bool)
 
     def misses(self) -> Floats:
-        """How far off it would be at each sample without having seen it, or NaN if unknown."""
+        """How far off it would be at each sample without having seen it."""
         numbers = len(self.residuals) * (1 + self.task.is_complex)
         return np.abs(self.residuals) / math.sqrt(max(1 - self.parameters / numbers, 0.25))
 
@@ -158,6 +158,6 @@ class Model(ABC):
 
 
 def cautious_rms(misses: Floats) -> float:
-    """The RMS of those that are known, plus a standard error: a few large ones hint at more."""
-    squares = misses[~np.isnan(misses)] ** 2
+    """Their RMS, with a standard error added to the mean: a few large ones hint at more."""
+    squares = misses**2
     return math.sqrt(squares.mean() + squares.std() / math.sqrt(len(squares)))

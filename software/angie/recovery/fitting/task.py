@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Indices, Mask, Values, spread
+from angie.recovery.arrays import Floats, Mask, Values, spread
 from angie.recovery.result import Tone
 from angie.recovery.samples.grid import Band
 
@@ -26,7 +26,6 @@ class Task:
     max_tones: int
     floor: float
     tones: tuple[Tone, ...] = ()  # what the search for tones found, in the user's units
-    watched: Indices = field(default_factory=lambda: np.empty(0, int))  # samples to hold out too
 
     @classmethod
     def of(cls, band: Band, given: Values, max_tones: int, floor: float) -> "Task":
@@ -54,10 +53,7 @@ class Task:
     @cached_property
     def held(self) -> Mask:
         """The samples that a model is judged on, and must first do without."""
-        held = held_out(len(self.values))
-        held[self.watched] = True
-        held[[0, -1]] = False
-        return held
+        return held_out(len(self.values))
 
     @cached_property
     def instants(self) -> Floats:

@@ -7,8 +7,9 @@ filters again with the pilot's powers, as in empirical Wiener filtering (Ghael, 
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _MOST_ROUNDS, _PATIENCE = 50, 4
 _FIRST_CUT, _BEHIND = 8, 10  # from this round on, a filter with so many times the error is dropped
 _MOST_FILTERS, _CLOSE = 4, 3  # members, and their squared error over the leader's
 _MEMBER_ROUNDS, _LAST_ROUNDS = 4, 2
+_FOLDS = 5
 _QUIETEST = 1e-9  # an error's power that single precision still resolves
 # In a real signal most of the held-out error is no noise, but detail that the sample would have
 # shown. One member takes it all for noise, and the others this share.
@@ -37,16 +39,30 @@ class Blended:
 
     points: Values
     errors: Values  # at the held-out samples, before it saw them
-    surprises: Values  # what the best single filter leaves of each sample
+    noise: Values  # what the best single filter leaves of each sample
+    surprises: Values  # what it leaves of each when it knows the powers, but not that sample
     dissent: float  # the RMS by which the single filters differ from the blend
     scores: dict[Transform, float]  # each filter's squared error, when it stopped
+
+    @classmethod
+    def joined(cls, blocks: Sequence["Blended"]) -> "Blended":
+        """The blocks end to end."""
+        parts = zip(*((b.points, b.errors, b.noise, b.surprises) for b in blocks), strict=True)
+        points, errors, noise, surprises = map(np.concatenate, parts)
+        dissent = rms(np.array([block.dissent for block in blocks]))
+        return cls(points, errors, noise, surprises, dissent, {})
 
 
 @dataclass(frozen=True)
 class _Samples:
     places: Floats
+    sampler: Any
     values: Values
     density: float
+
+    def only(self, chosen: Mask) -> "_Samples":
+        density = self.density * float(chosen.mean())
+        return _Samples(self.places[chosen], self.sampler[chosen], self.values[chosen], density)
 
 
 _Member = Callable[[_Samples, Values], Values]  # from samples and a pilot to a waveform
@@ -63,10 +79,8 @@ class Blend:
         values = (values / self.scale).astype("c8" if np.iscomplexobj(values) else "f4")
         gaps = np.diff(places)
         density = 1 / max(float(np.minimum(gaps, 25 * np.median(gaps) + 1).mean()), 1)
-        self.every = _Samples(places, values, density)
-        self.kept = _Samples(places[~held], values[~held], density * (1 - float(held.mean())))
-        self._sampler = lattice.sampler(places, count)
-        self._judge, self._truth = self._sampler[held], values[held]
+        self.every = _Samples(places, lattice.sampler(places, count), values, density)
+        self.kept, self._judges = self.every.only(~held), self.every.only(held)
 
     def rebuilt(self, transforms: Sequence[Transform]) -> Blended:
         """The waveform, by way of these transforms."""
@@ -85,10 +99,18 @@ class Blend:
         used = [pair for pair in zip(weights, plain + members, strict=True) if pair[0]]
         for _ in range(_LAST_ROUNDS):
             points = np.sum([weight * each(self.every, points) for weight, each in used], axis=0)
-        left = self.every.values - self._sampler @ smoothest(self.every, points)
+        left = self.every.values - self.every.sampler @ smoothest(self.every, points)
+        surprises = self._cross_validated(close[0], power, points)
         inside = slice(int(self.every.places[0]), int(self.every.places[-1]) + 1)
         dissent = self.scale * rms((np.array(trials) - points)[:, inside])
-        return Blended(self.scale * points, self.scale * errors, self.scale * left, dissent, scores)
+        return Blended(
+            self.scale * points,
+            self.scale * errors,
+            self.scale * left,
+            self.scale * surprises,
+            dissent,
+            scores,
+        )
 
     def _raced(
         self, transforms: Sequence[Transform]
@@ -111,8 +133,17 @@ class Blend:
             ]
         return filters, {each: history[-1] for each, history in histories.items()}
 
+    def _cross_validated(self, transform: Transform, noise: float, points: Values) -> Values:
+        every, errors = self.every, np.empty_like(self.every.values)
+        for fold in range(_FOLDS):
+            is_out = np.arange(len(errors)) % _FOLDS == fold
+            rest = every.only(~is_out)
+            guess = self._filtered(transform, noise, rest, points, 1)
+            errors[is_out] = (every.values - every.sampler @ guess)[is_out]
+        return errors
+
     def _errors(self, points: Values) -> Values:
-        return self._truth - self._judge @ points[: self.count]
+        return self._judges.values - self._judges.sampler @ points[: self.count]
 
     def _stacked(
         self, plain: list[Values], filtered: list[Values]
@@ -124,23 +155,24 @@ class Blend:
         return weights @ waveforms, weights, errors
 
     def _filter(self, transform: Transform, samples: _Samples) -> Wiener:
-        sampler = (
-            self._sampler.copy()
-            if samples.places is self.every.places
-            else self._sampler[~self.held]
-        )
+        sampler = samples.sampler.copy()
         sampler.resize(len(samples.places), transform.length(self.count))
         return Wiener(
             transform, self.lattice.holds, Known(sampler, samples.values, samples.density)
         )
 
     def _filtered(
-        self, transform: Transform, noise: float, samples: _Samples, pilot: Values
+        self,
+        transform: Transform,
+        noise: float,
+        samples: _Samples,
+        pilot: Values,
+        rounds: int = _MEMBER_ROUNDS,
     ) -> Values:
         wiener = self._filter(transform, samples)
         padded = np.pad(pilot, (0, len(wiener.points) - self.count))
         wiener.start_from(padded, noise / samples.density)
-        for _ in range(_MEMBER_ROUNDS):
+        for _ in range(rounds):
             wiener.adapt()
         return wiener.points[: self.count]
 
@@ -156,7 +188,7 @@ class Blend:
         heights = envelope[np.rint(self.every.places).astype(int)]
         noise = 0.3 * rms(self._errors(first) / heights[self.held]) ** 2 + _QUIETEST
         heights = envelope[np.rint(samples.places).astype(int)]
-        level = _Samples(samples.places, samples.values / heights, samples.density)
+        level = replace(samples, values=samples.values / heights)
         transform = Fourier(np.iscomplexobj(pilot), _ENVELOPED_BINS)
         return envelope * self._filtered(transform, noise, level, pilot / envelope)
 

@@ -55,7 +55,7 @@ class Interpolated(Model):
         tried = task.values[self._samples(*self.strongest)] - self.level
         errors = self.trial.errors
         self.held_out_error = rms(errors) / max(rms(tried), 1e-30) if len(errors) else 1.0
-        self.points, self._errors, self._surprises = self.trial.points, errors, tried
+        self.whole = self.trial
 
     @classmethod
     def fitted(cls, task: Task) -> "Model | None":
@@ -71,25 +71,23 @@ class Interpolated(Model):
         return self.held_out_error
 
     def completed(self, advance: Advance) -> Self:
-        self.points = np.zeros(self.lattice.count, "c8" if self.task.is_complex else "f4")
         transforms = self.transforms if len(self.extents) <= _FEW_BLOCKS else self._best(2)
-        errors, surprises, dissents = [], [], []
+        blocks = []
         for done, extent in enumerate(self.extents, 1):
-            block = self.trial if extent == self.strongest else self._block(*extent, transforms)
-            self.points[slice(*extent)] = block.points
-            errors.append(block.errors)
-            surprises.append(block.surprises)
-            dissents.append(block.dissent)
+            is_tried = extent == self.strongest
+            blocks.append(self.trial if is_tried else self._block(*extent, transforms))
             advance(done / len(self.extents))
-        self._errors, self._surprises = np.concatenate(errors), np.concatenate(surprises)
-        self.held_out_error, self._dissent = rms(self._errors), rms(np.array(dissents))
+        self.whole = Blended.joined(blocks)
+        self.held_out_error = rms(self.whole.errors)
         return self
 
     def at(self, times: Floats) -> Values:
-        return self.level + self.lattice.interpolated(self.points, times)
+        return self.level + self.lattice.interpolated(self.whole.points, times)
 
     def offset(self) -> complex:
-        level = self.level if self.lattice.shift else self.points[MARGIN:-MARGIN].mean().item()
+        level = (
+            self.level if self.lattice.shift else self.whole.points[MARGIN:-MARGIN].mean().item()
+        )
         return self.task.mean + self.task.scale * level
 
     def tones(self) -> tuple[Tone, ...]:
@@ -97,7 +95,7 @@ class Interpolated(Model):
         length = min((self.lattice.count - 2 * MARGIN) // _GLIMPSES, _GLIMPSE)
         firsts = np.linspace(MARGIN, self.lattice.count - MARGIN - length, _GLIMPSES).astype(int)
         window, step = np.hanning(length + 2)[1:-1], self.lattice.step
-        glimpses = self.points[firsts[:, None] + np.arange(length)] * window / window.sum()
+        glimpses = self.whole.points[firsts[:, None] + np.arange(length)] * window / window.sum()
         steady = []
         for tone in self.task.tones:
             turn = -2j * np.pi * tone.frequency_hz
@@ -110,13 +108,11 @@ class Interpolated(Model):
                 )
         return self.task.strongest(steady)
 
-    def surprises(self) -> Values:
-        return self._surprises
-
     def misses(self) -> Floats:
-        misses = np.full(len(self.task.values), np.nan)
-        misses[self.task.held] = np.abs(self._errors)
-        return misses
+        return np.abs(self.whole.surprises)
+
+    def sample_error(self) -> float:
+        return self.held_out_error
 
     def unseen_error(self) -> float:
         """That of the pauses."""
@@ -141,7 +137,7 @@ class Interpolated(Model):
         def truth(instants: Floats) -> Values:
             return self.at(instants + delay) - self.level
 
-        values = truth(times) + signs * self._surprises[some][: len(times)]
+        values = truth(times) + signs * self.whole.noise[some][: len(times)]
         part = Task(replace(task.band, times=times), values, 0, 1, 0, 0)
         again = type(self)(part, self.lattice.over(times), self._best(2)).completed(lambda _: None)
         share = self.held_out_error / max(rms(self.trial.errors), 1e-30)
@@ -157,8 +153,8 @@ class Interpolated(Model):
         return math.sqrt(
             2 * replay**2  # a rebuilt waveform is easier than the signal was
             + held**2 * (0.12 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
-            + 0.4 * min(self._dissent, 4.5 * replay) ** 2
-            + 0.3 * rms(self._surprises) ** 2
+            + 0.4 * min(self.whole.dissent, 4.5 * replay) ** 2
+            + 0.3 * rms(self.whole.noise) ** 2
             + self.task.burst_error**2
             + self.unseen_error() ** 2
         )
@@ -187,7 +183,7 @@ class Interpolated(Model):
         """
         from scipy import fft
 
-        points, step = self.points[MARGIN:-MARGIN], self.lattice.step
+        points, step = self.whole.points[MARGIN:-MARGIN], self.lattice.step
         width = min(width, len(points))
         window = np.kaiser(width, 9)
         firsts = np.arange(0, len(points) - width + 1, max(width // 4, 1))
@@ -225,16 +221,15 @@ class Interpolated(Model):
         values, held = task.values[some] - self.level, task.held[some]
         inner = slice(own.start - some.start, own.stop - some.start)
         if np.count_nonzero(~held) < FEWEST_SAMPLES // 2 or not held.any():
-            return Blended(
-                np.zeros(end - first), values[inner][held[inner]], 0 * values[inner], 0, {}
-            )
+            nothing, errors = 0 * values[inner], values[inner][held[inner]]
+            return Blended(np.zeros(end - first, np.float32), errors, nothing, nothing, 0, {})
         # Room for the kernel that reads the points at the outermost samples.
         places = lattice.places(task.times[some]) - low + MARGIN
         whole = Blend(lattice, high - low + 2 * MARGIN, places, values, held).rebuilt(transforms)
         judged = slice(*(np.count_nonzero(held[:at]) for at in (inner.start, inner.stop)))
         points = whole.points[first - low + MARGIN : end - low + MARGIN]
-        errors, surprises = whole.errors[judged], whole.surprises[inner]
-        return replace(whole, points=points, errors=errors, surprises=surprises)
+        parts = points, whole.errors[judged], whole.noise[inner], whole.surprises[inner]
+        return Blended(*parts, whole.dissent, whole.scores)
 
 
 def _transforms(task: Task, gap: float) -> list[Transform]:

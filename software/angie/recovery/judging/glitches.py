@@ -4,45 +4,45 @@ import numpy as np
 
 from angie.recovery.arrays import Floats, Indices, Values
 from angie.recovery.fitting.model import Model
-from angie.recovery.samples.outliers import lone
+from angie.recovery.samples.outliers import Finding, lone
 
-_NEARBY = 12  # samples to either side, which set the usual size of a residual
-_SUSPECT = 12  # times their median, which is 8 standard deviations of normal noise
-_SURE = 6  # times the misses nearby
-_EXCEPTIONAL = 2.5  # times the third greatest miss anywhere else
+_NEARBY = 12  # samples to either side, which set the usual size of a miss
+_ALARMING, _SUSPECT = 11, 6  # times their median, which is 0.67 deviations of normal noise
+_MOST = 0.02  # of the samples
+_SURE = 4  # times the greatest miss nearby
+_EXCEPTIONAL = 2  # times the misses that a hundredth of the other samples reach
 _SLIGHT = 2e-3  # of the signal's RMS: less is rounding, whatever the rest looks like
 
 
 def suspects(model: Model) -> Indices:
-    """The few samples whose residual stands far out of its neighbours'."""
+    """The few samples that are missed by more than their neighbours, if any is so by far."""
     from scipy.ndimage import maximum_filter1d, median_filter
 
-    sizes = np.abs(model.surprises())
-    usual = np.maximum(median_filter(sizes, 2 * _NEARBY + 1), np.median(sizes))
-    is_raised = sizes > np.maximum(_SUSPECT * usual, _SLIGHT)
+    misses = model.misses() * model.is_sure_at(model.task.times)
+    least = max(np.median(misses), _SLIGHT / _ALARMING)
+    if misses.max() < _ALARMING * least:
+        return np.empty(0, int)
+    ratios = misses / np.maximum(median_filter(misses, 2 * _NEARBY + 1), least)
     # A fit that bends to a glitch misses its neighbours too, but by less.
-    raised = np.flatnonzero(is_raised & (sizes > 0.6 * maximum_filter1d(sizes, 5)))
-    found = [at for kind, at in lone(model.task.times, raised, raised) if kind == "glitch"]
-    return found[0] if found else raised[:0]
+    ratios *= misses > 0.7 * maximum_filter1d(misses, 5)
+    worst = np.argsort(-ratios)[: int(2 * _MOST * len(misses)) + 3]
+    return np.sort(worst[(ratios[worst] > _SUSPECT) & (ratios.max() > _ALARMING)])
 
 
-def neighbours(times: Floats, of: Floats) -> Indices:
-    """The samples on either side of each of the other times."""
-    after = np.searchsorted(times, of)
-    return np.clip([after - 1, after], 0, len(times) - 1)
+def glitches(model: Model, every: Floats, at: Indices, values: Values) -> list[Finding]:
+    """Of the user's `values` at `every[at]`, those that a model misses far more than others.
 
-
-def are_glitches(model: Model, times: Floats, values: Values) -> Values:
-    """Which of the user's samples a model misses by far more than their neighbours.
-
-    It has seen neither them nor, if it can follow noise, the neighbours. Near a real event, such
-    as a hop or an edge, it misses those too.
+    It has not seen them. Near a real event, such as a hop or an edge, it misses others too.
     """
-    misses, task = model.misses(), model.task
-    known = np.flatnonzero(~np.isnan(misses))
-    beside = np.nan_to_num(misses[neighbours(task.times, times)]).max(axis=0)
-    around = np.searchsorted(task.times[known], times)[:, None] + np.arange(-5, 5)
-    nearby = np.sqrt(np.mean(misses[known[around.clip(0, len(known) - 1)]] ** 2, axis=1))
-    elsewhere = np.sort(misses[known])[-3:][0]
-    limit = np.maximum(_SURE * np.maximum(beside, nearby), _EXCEPTIONAL * elsewhere)
-    return np.abs(values - model.waveform(times)) > task.scale * np.maximum(limit, _SLIGHT)
+    misses, times = model.misses(), every[at]
+    around = np.searchsorted(model.task.times, times)[:, None] + np.arange(-3, 3)
+    nearby = misses[around.clip(0, len(misses) - 1)].max(axis=1)
+    usual, rare = np.quantile(misses, [0.5, 0.99])
+    sizes = np.abs(values - model.waveform(times)) / model.task.scale
+    limit = np.maximum(_SURE * nearby, max(_ALARMING * usual, _EXCEPTIONAL * rare, _SLIGHT))
+    is_odd = (sizes > limit) & model.is_sure_at(times)
+    is_large = sizes >= sizes[is_odd].min(initial=np.inf) / 2
+    # If many are missed as far that do not stand alone, such misses are the signal's habit.
+    if np.count_nonzero(is_large & ~is_odd) > np.count_nonzero(is_odd):
+        return []
+    return list(lone(every, at[is_odd], at[is_large], _MOST))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Values, rms, spread
+from angie.recovery.arrays import Floats, Mask, Values, rms, spread
 from angie.recovery.description import (
     MOST_DOTS,
     MOST_ROWS,
@@ -94,8 +94,8 @@ class Periodic(Model):
         again = replace(cycle, problem=problem).solved(cycle.count, kept)
         return lambda times: again.at(times - self.middle)
 
-    def surprises(self) -> Values:
-        return self.residuals * ~self.cycle.is_near_edge(self.task.times - self.middle)
+    def is_sure_at(self, times: Floats) -> Mask:
+        return ~self.cycle.is_near_edge(times - self.middle)
 
     def sample_error(self) -> float:
         return max(cautious_rms(self.misses()), self._error_between_edges)

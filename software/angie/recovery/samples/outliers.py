@@ -75,11 +75,11 @@ def _layer(times: Floats, values: Values, sizes: Floats, is_far: Values) -> Iter
             yield Finding("marker" if is_marker else "spikes", far)
         return
     is_raised = sizes > _APART * np.quantile(sizes[~is_far], 0.99)
-    yield from lone(times, far, np.flatnonzero(is_raised | is_far))
+    yield from lone(times, far, np.flatnonzero(is_raised | is_far), _MOST_GLITCHES)
 
 
-def lone(times: Floats, suspects: Indices, raised: Indices) -> Iterator[Finding]:
-    """The suspects with no other `raised` sample beside them. They are glitches if they are few.
+def lone(times: Floats, suspects: Indices, raised: Indices, most: float) -> Iterator[Finding]:
+    """The suspects with no other `raised` sample beside them. They are glitches, up to a share.
 
     If many have one, or they come at a steady rate, they are likely to be spikes of the signal.
     """
@@ -88,7 +88,7 @@ def lone(times: Floats, suspects: Indices, raised: Indices) -> Iterator[Finding]
     events = np.count_nonzero(np.diff(joined, prepend=-9) > 2)
     if len(alone) == 0 or 2 * len(alone) < events or are_periodic(times, suspects):
         return
-    if len(alone) > max(_MOST_GLITCHES * len(times), 3):
+    if len(alone) > max(most * len(times), 3):
         yield Finding("spikes", alone)
     elif len(joined) <= 12 * len(alone) ** 2 / len(times):  # thrice as many as meet by chance
         yield Finding("glitch", suspects)
@@ -109,8 +109,8 @@ def are_periodic(times: Floats, some: Indices) -> bool:
     for best in np.argsort((high - low + 0.5 / len(shares)) * periods**0.1)[:8]:
         every = (periods[best] * shares + 0.5) % 1
         count = np.count_nonzero((every >= low[best]) & (every <= high[best]))
-        chance = periods[best] * (count / len(shares)) ** (len(some) - 2)
-        if count <= 2 * len(some) and chance < 10 * _FALSE_ALARMS:
+        chance = _MOST_PERIODS * (count / len(shares)) ** (len(some) - 2)
+        if count <= 2 * len(some) and chance < _FALSE_ALARMS:
             return True
     return False
 
