@@ -1,12 +1,14 @@
 """`angie.recover` on recorded signals, beside linear and cubic interpolation.
 
-Run: python benchmarks/recordings.py FOLDER [--seed N]
+Run: python benchmarks/recordings.py FOLDER [--seed N] [--tenths N]
 Each WAV file in FOLDER is cut to 24,000 points, and rebuilt from a tenth and a quarter of them.
+With --tenths, also how far the error moves when each of N other tenths is held out.
 """
 
 import argparse
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -31,10 +33,20 @@ def compared(truth: np.ndarray, share: float, seed: int) -> tuple[angie.Recovery
     return found, [ours, min(others), seconds]
 
 
+def moves(truth: np.ndarray, share: float, seed: int, tenths: int) -> float:
+    """From the least error to the greatest, in dB."""
+    errors = []
+    for tenth in range(tenths):
+        with patch("angie.recovery.fitting.task._SEED", tenth):
+            errors.append(compared(truth, share, seed)[1][0])
+    return float(np.ptp(errors))
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--tenths", type=int, default=0)
     given = parser.parse_args()
     if not (files := sorted(given.folder.glob("*.wav"))):
         parser.error(f"{given.folder} holds no WAV file")
@@ -46,3 +58,6 @@ if __name__ == "__main__":
             figures.append(numbers)
             row(file.stem, f"`{found.model}`", *(f"{x:.1f}" for x in numbers), len(found.warnings))
         row("mean", "", *(f"{x:.1f}" for x in np.mean(figures, axis=0)), "")
+        if given.tenths:
+            ranges = [moves(read_wav(file), share, given.seed, given.tenths) for file in files]
+            print(f"\nThe tenth moves it by {np.median(ranges):.1f} dB, {max(ranges):.1f} at most.")

@@ -1,6 +1,6 @@
 """What `angie.recover` gives back, beside basis pursuit (spgl1) and Lomb-Scargle (SciPy).
 
-Run: python benchmarks/recovery.py [models|rivals|tones|crowded|lengths ...] [--trials N]
+Run: python benchmarks/recovery.py [models|rivals|tones|crowded|standard_errors|lengths ...]
 Every signal comes from tests/support/waveforms.py or from plain cosines, and none from a model.
 """
 
@@ -43,6 +43,13 @@ SCENES = {
     "one at 250 Hz": lambda f: [250, *f[1:]],
     "one at 499.5 kHz": lambda f: [TOP - 500, *f[1:]],
     "one at 499.75 kHz": lambda f: [TOP - 250, *f[1:]],
+}
+
+ERRORS_OF = {
+    "a tone": "tones",
+    "a decaying line": "damped",
+    "band-limited square or sawtooth": "periodic",
+    "ideal square or sawtooth": "periodic",
 }
 
 
@@ -200,6 +207,25 @@ def crowded(trials: int, *_: object) -> None:
         row(count, accuracy(draw, 1.5, 10 * trials))
 
 
+def standard_errors(trials: int, *_: object) -> None:
+    heading("signal", "model", "within one standard error", "within two")
+    for name, model in ERRORS_OF.items():
+        scores = []
+        for seed in range(5 * trials):
+            rng, frames = np.random.default_rng(seed), (2, 5, 20)[seed % 3]
+            times = angie.generate(SPEC, frames, seed=seed).times_played()
+            hertz = np.exp(rng.uniform(np.log(1500), np.log(40e3)))
+            if model == "periodic":
+                truth = KINDS[name](rng, times, hertz).real
+            else:
+                truth = np.cos(2 * np.pi * hertz * times + seed)
+                truth *= np.exp(-5 * times / times[-1] * (model == "damped"))
+            values = noisy(rng, truth, np.arange(len(times)), rng.choice([0.002, 0.01, 0.05]))
+            tone = recover(times, values, model=model).tones[0]
+            scores.append(abs(tone.frequency_hz - hertz) / tone.frequency_error_hz)
+        row(name, f"`{model}`", *(f"{np.mean(np.less(scores, n)):.0%}" for n in (1, 2)))
+
+
 def lengths(*_: object) -> None:
     heading("frames", "four tones", "a channel, `bands`", "a channel, `auto`")
     for frames in 20, 1000, 4000:
@@ -218,7 +244,10 @@ def lengths(*_: object) -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (models, rivals, tones, crowded, lengths)}
+    tables = {
+        table.__name__: table
+        for table in (models, rivals, tones, crowded, standard_errors, lengths)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(tables), help=", ".join(tables))
     parser.add_argument("--trials", type=int, default=20)

@@ -1,6 +1,7 @@
 """`angie recover` on signals that are no tones, on instruments' files and on triggered frames."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,7 @@ def test_each_model_is_chosen_and_reported(cli, steps, model, volts, key, printe
     Recording(EXPERIMENT_1, steps, volts[steps]).save("take")
     found = cli("recover", "take", "--max-tones", 10, "--json", "-o", "rebuilt.npy").json
     assert found["model"] == model and found["held_out_error"] < 0.06
+    assert 0 < found["waveform_error"] < 0.1 and found["left_out"] == 0
     assert found[key] and "tones" in found
     assert waveforms.error_db(np.load("rebuilt.npy"), volts[steps[0] : steps[-1] + 1]) < -25
     text = cli("recover", "take", "--max-tones", 10, "--model", model).out
@@ -79,3 +81,24 @@ def test_a_search_beyond_the_inputs_bandwidth_gets_a_warning(cli, steps):
     assert "the signal reaches 412 kHz, beyond" in warnings(412e3)
     assert warnings(112e3).endswith("--max-frequency 200kHz")
     assert warnings(112e3, "--max-frequency", "200kHz") == ""
+
+
+def test_near_the_converters_limit_the_answer_is_not_to_be_trusted(cli):
+    spec = "--duration", "1ms", "--grid", "100ns", "--rate", "880kHz", "--min-gap", "1.1us"
+    cli("generate", *spec, "--count", 2, "--seed", 1, "-o", "b.npz")
+    cli("capture", "b.npz", "--port", "sim", "--signal", "channel:1.3MHz", "--frames", 2, "-o", "c")
+    done = cli("recover", "c.sigmf-meta")
+    assert re.match(r"waveform error .*: do not trust it\n", done.out)
+    assert re.search(r"cannot tell a signal at 1\.(29|3|31) MHz from .* 2\.1\d MHz", done.err)
+
+
+@pytest.mark.parametrize("command", ["recover", "spectrum"])
+def test_a_marker_is_left_out_unless_every_sample_is_kept(cli, steps, command):
+    values = 20 + np.sin(2 * np.pi * 0.2173 * steps)
+    values[123] = -999
+    np.savetxt("log.csv", np.c_[steps * 1e-3, values], delimiter=",")
+    done = cli(command, "log.csv", "--json")
+    assert (done.json["left_out"], done.json["samples"]) == (1, 399)
+    assert f"(-999 at {steps[123] / 1000:g} s)" in done.err and "--keep-all" in done.err
+    assert re.search(r"left out +1 sample", cli(command, "log.csv").out)
+    assert cli(command, "log.csv", "--keep-all", "--json").json["left_out"] == 0

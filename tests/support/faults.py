@@ -28,11 +28,10 @@ def markers(rng, times, values):
     return _replaced(rng, times, values, len(values) // 20, lambda _: -999)
 
 
-def clipping(rng, times, values, share=0.02):
-    """At one limit, or at both."""
-    low, high = np.quantile(
-        values, [share / 2, 1 - share / 2] if rng.random() < 0.5 else [0, 1 - share]
-    )
+def clipping(rng, times, values, share=0.02, both=False):
+    """At both limits, or in half the draws at one."""
+    below = share / 2 * (both or rng.random() < 0.5)
+    low, high = np.quantile(values, [below, 1 - share + below])
     return times, values.clip(low, high), (values >= low) & (values <= high)
 
 

@@ -7,7 +7,6 @@ from angie.errors import InputError
 from angie.recovery.fitting.model import Advance, Model
 from angie.recovery.fitting.task import Task
 from angie.recovery.judging.advice import unfitted
-from angie.recovery.judging.whiteness import leaves_white_noise
 from angie.recovery.models import MODELS
 from angie.recovery.tones.search import SAMPLES_A_TONE
 from angie.recovery.tones.steady import Tones
@@ -16,6 +15,7 @@ USUAL_TONES, USUAL_FLOOR = 32, 0.001
 
 _SEARCHED, _TRIED = 0.1, 0.3  # how far the progress is after the tones, and after all the trials
 _HOPELESS = 0.7  # an error that leaves half the power: such a fit shows no form
+_NOISY = 0.1  # so large a residual can look white, and be a wide band all the same
 _EXACT = 1e-5  # an error that is only rounding
 
 
@@ -42,7 +42,7 @@ def choose(task: Task, model: str, advance: Advance) -> Model:
             other = kind.fitted(task)
             if other is not None and _beats(other, best):
                 best = other
-                is_settled = math.isfinite(best.parameters) and leaves_white_noise(best)
+                is_settled = math.isfinite(best.parameters) and best.leaves_white_noise
         advance(_SEARCHED + (_TRIED - _SEARCHED) * done / len(MODELS))
     best = completed(best)  # which may show that the part it was tried on was not like the rest
     if not _beats(best, tones) or (best.is_many_tones() and _needs_only_more(tones, best)):
@@ -53,17 +53,17 @@ def choose(task: Task, model: str, advance: Advance) -> Model:
 def _is_tones(tones: Tones) -> bool:
     """Whether tones leave only noise, or would but for the limits that the user set on them."""
     task = tones.task
-    if not tones.components():
+    if not tones.components() or tones.residual() > _NOISY:
         return False
     if tones.residual() < max(_EXACT, min(task.floor, USUAL_FLOOR)) or tones.leaves_only_rounding():
         return True
-    if leaves_white_noise(tones):
+    if tones.leaves_white_noise:
         return True
     usual = min(USUAL_TONES, len(task.values) // SAMPLES_A_TONE)
     if tones.hidden is None and task.max_tones >= usual:
         return False
     freer = Tones.fitted(replace(task, max_tones=max(usual, task.max_tones), floor=0))
-    return leaves_white_noise(freer)
+    return freer.leaves_white_noise
 
 
 def _needs_only_more(tones: Tones, rival: Model) -> bool:

@@ -123,7 +123,7 @@ class _Fitter:
         return choose(task, self.model, lambda x: self.advance(start + 0.9 * (1 - start) * x))
 
     def without_flat_tops(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
-        """They are clipped if the rest gives a far better fit, which passes beyond them."""
+        """They are clipped if the rest gives a simpler or a better fit, which passes beyond them."""
         tops = samples.flat_tops()
         if len(tops) == 0 or (other := self.fit(fewer := samples.as_clipped())) is None:
             return samples, fitted
@@ -131,9 +131,9 @@ class _Fitter:
         is_beyond = np.abs(other.waveform(samples.band.times[tops]) - middle) > np.abs(
             flat - middle
         )
-        is_simpler = other.parameters < fitted.parameters / 2
+        is_simpler = other.parameters < fitted.parameters / 2 and other.leaves_white_noise
         error, rival = other.waveform_error(), fitted.waveform_error()
-        if is_beyond.mean() > 0.7 and error < min(rival * (1.2 if is_simpler else 0.7), WARNED):
+        if is_beyond.mean() > 0.7 and error < WARNED and (is_simpler or error < 0.7 * rival):
             return fewer, other
         return samples, fitted
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import angie
-from angie.plots.recovery_figure import recovery_figure
 from angie.recovery import recover
 from support import EXPERIMENT_1, waveforms
 from support.waveforms import error_db, noisy
@@ -21,9 +20,7 @@ def recovered(make, frames=20, *, is_complex=False, scale=1.0, **options):
 
 
 def titles(found):
-    return " ".join(
-        axes.get_title("left") + axes.get_title() for axes in recovery_figure(found).axes
-    )
+    return " ".join(axes.get_title("left") + axes.get_title() for axes in found.plot().axes)
 
 
 def test_two_channels_with_their_edges_and_powers():

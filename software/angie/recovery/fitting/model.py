@@ -12,6 +12,7 @@ import numpy as np
 from angie.recovery.arrays import Floats, Mask, Values, rms
 from angie.recovery.description import Panel, Parts, first_samples, line_spectrum, tone_table
 from angie.recovery.fitting.task import Task
+from angie.recovery.fitting.whiteness import is_white
 from angie.recovery.result import Recovery, Tone
 
 Advance = Callable[[float], None]  # takes the share of a step that is done
@@ -114,6 +115,11 @@ class Model(ABC):
         """Their RMS."""
         return rms(self.residuals)
 
+    @cached_property
+    def leaves_white_noise(self) -> bool:
+        """If so, no other model could find more."""
+        return is_white(self.task, self.residuals)
+
     def is_sure_at(self, times: Floats) -> Mask:
         """False where a sample may well lie far from the fit, as at an edge."""
         return np.ones(len(times), bool)
@@ -150,7 +156,11 @@ class Model(ABC):
 
     def waveform_error(self) -> float:
         """The estimate of the error at every step, noise included."""
-        return math.hypot(self.sample_error(), self.replay_error, self.unseen_error())
+        seen = self.sample_error()
+        # A model that is not quite right can still pass through the few samples of a burst.
+        burst = min(self.task.burst_error, 4 * seen)
+        burst *= burst > seen / 2 and not self.leaves_white_noise
+        return math.hypot(seen, self.replay_error, self.unseen_error(), burst)
 
     def doubts(self) -> Iterable[str]:
         """Warnings that only this model can give."""

@@ -12,6 +12,7 @@ from angie.recovery.result import Tone
 from angie.recovery.samples.grid import Band
 
 _BURST_SAMPLES = 24
+_SEED = 1
 _MOST_STEPS = 2**15
 
 
@@ -62,12 +63,15 @@ class Task:
         return self.times[0] + step * spread(round(self.span / step) + 1, _MOST_STEPS)
 
     @cached_property
+    def burst_powers(self) -> Floats:
+        """By how much each sample's power is far above that of all but a few, or else 0."""
+        powers, count = np.abs(self.values) ** 2, min(_BURST_SAMPLES, len(self.values) // 3)
+        return np.maximum(powers - 3 * np.partition(powers, -count - 1)[-count - 1], 0)
+
+    @property
     def burst_error(self) -> float:
-        """The error to expect of power that a few samples carry: too few to show its form."""
-        count = min(_BURST_SAMPLES, len(self.values) // 3)
-        powers = -np.partition(-(np.abs(self.values) ** 2), count)
-        excess = np.maximum(powers[:count] - 3 * powers[count], 0).sum()
-        return math.sqrt(0.35 * excess / len(self.values))
+        """The error to expect of that power, which too few samples carry to show its form."""
+        return math.sqrt(0.35 * self.burst_powers.mean())
 
     def with_tones(self, tones: Iterable[Tone]) -> "Task":
         """The same with the tones that were found."""
@@ -82,5 +86,7 @@ class Task:
 def held_out(count: int) -> Mask:
     """A tenth of `count` samples, at random. The first and the last are never among them."""
     held = np.zeros(count, bool)
-    held[1 + np.random.default_rng(1).choice(count - 2, max(count // 10, 1), replace=False)] = True
+    held[1 + np.random.default_rng(_SEED).choice(count - 2, max(count // 10, 1), replace=False)] = (
+        True
+    )
     return held

@@ -26,8 +26,9 @@ _MEMBER_ROUNDS, _LAST_ROUNDS = 4, 2
 _FOLDS = 5
 _QUIETEST = 1e-9  # an error's power that single precision still resolves
 # In a real signal most of the held-out error is no noise, but detail that the sample would have
-# shown. One member takes it all for noise, and the others this share.
-_NOISE_SHARE = 0.2
+# shown. Most members take this share of it for noise. The leading filter also takes all of it, and
+# more than all, which clears the empty bands of a narrow signal in white noise.
+_NOISE_SHARE, _OVERSMOOTHED = 0.2, 2.5
 # Leaving a sample out doubles its gap, which costs plain interpolation more than it costs a filter.
 _PLAIN_HANDICAP = 0.9
 _ENVELOPE_SAMPLES, _ENVELOPED_BINS = 40, 15
@@ -92,14 +93,15 @@ class Blend:
         lines = [each(self.kept, trials[0]) for each in plain]
         pilot, _, errors = self._stacked(lines, trials)
         power = rms(errors) ** 2 + _QUIETEST
-        smoothest = partial(self._filtered, close[0], power)
-        members: list[_Member] = [smoothest, partial(self._enveloped, power, pilot)]
+        leader = partial(self._filtered, close[0], power)
+        members: list[_Member] = [leader, partial(self._enveloped, power, pilot)]
+        members.append(partial(self._filtered, close[0], _OVERSMOOTHED * power))
         members += [partial(self._filtered, each, _NOISE_SHARE * power) for each in close]
         points, weights, errors = self._stacked(lines, [each(self.kept, pilot) for each in members])
         used = [pair for pair in zip(weights, plain + members, strict=True) if pair[0]]
         for _ in range(_LAST_ROUNDS):
             points = np.sum([weight * each(self.every, points) for weight, each in used], axis=0)
-        left = self.every.values - self.every.sampler @ smoothest(self.every, points)
+        left = self.every.values - self.every.sampler @ leader(self.every, points)
         surprises = self._cross_validated(close[0], power, points)
         inside = slice(int(self.every.places[0]), int(self.every.places[-1]) + 1)
         dissent = self.scale * rms((np.array(trials) - points)[:, inside])

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Values, rms
+from angie.recovery.arrays import Floats, Mask, Values, rms
 from angie.recovery.description import Parts, tone_table
 from angie.recovery.fitting.model import Advance, Model
 from angie.recovery.fitting.task import Task
@@ -110,6 +110,14 @@ class Interpolated(Model):
 
     def misses(self) -> Floats:
         return np.abs(self.whole.surprises)
+
+    def is_sure_at(self, times: Floats) -> Mask:
+        """Not beside another sample of a burst."""
+        is_burst, own = self.task.burst_powers > 0, self.task.times
+        counts = np.append(0, np.cumsum(is_burst))
+        before, after = np.searchsorted(own, times), np.searchsorted(own, times, "right")
+        beside = counts.take(after + 2, mode="clip") - counts.take(before - 2, mode="clip")
+        return np.asarray(beside == counts[after] - counts[before])
 
     def sample_error(self) -> float:
         return self.held_out_error

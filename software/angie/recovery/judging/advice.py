@@ -7,7 +7,6 @@ from angie.recovery.fitting.model import Model
 from angie.recovery.fitting.task import Task
 from angie.recovery.interpolation.model import FEWEST_SAMPLES
 from angie.recovery.judging.aliases import look_alikes
-from angie.recovery.judging.whiteness import leaves_white_noise
 from angie.recovery.result import POOR, WARNED, Recovery
 from angie.recovery.tones.search import SAMPLES_A_TONE
 from angie.recovery.tones.steady import Tones
@@ -27,8 +26,9 @@ def misfit(model: Model, error: float, was_chosen: bool) -> str | None:
     if error <= (0.95 * POOR if is_plain else WARNED) and not (full and task.max_tones > 4):
         return None
     off = f"the waveform may be off by {share(error)}"
-    aliases = look_alikes(model) if task.band.asked == task.band.top else None
-    if aliases and error > 2 * seen:
+    is_loose = model.replay_error > 1.5 * seen
+    aliases = look_alikes(model, is_loose) if task.band.asked == task.band.top else None
+    if aliases and is_loose:
         return f"do not trust the result: {off}, although it fits the samples, because {aliases}"
     ways = "; ".join(filter(None, [_ways_out(model, was_chosen, full), aliases]))
     if not is_tones:
@@ -46,7 +46,7 @@ def misfit(model: Model, error: float, was_chosen: bool) -> str | None:
     )
     if count == 0:
         problem = "the signal is not sparse, or is very noisy: no tone stands out"
-    elif not full and leaves_white_noise(model):
+    elif not full and model.leaves_white_noise:
         return (
             f"{off}: {problem}. That part looks like white noise, so the tones may still be "
             "right: more frames would sharpen them, but not lower the residual"

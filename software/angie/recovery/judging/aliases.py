@@ -7,13 +7,15 @@ from angie.recovery.fitting.model import Model
 from angie.recovery.periodogram import periodogram
 from angie.units import format_frequency
 
-_ALIKE = 0.6  # how well neighbouring samples of a signal must agree with those of its alias
+# How well neighbouring samples of a signal must agree with those of its alias: for the alias to be
+# worth a word, and for it to be the cause of a waveform that the samples do not pin down.
+_ALIKE, _SIMILAR = 0.6, 0.3
 _NAMED = 4
 _ROOMY = 0.7  # of the converter's highest rate, at which gaps vary enough
 _MOST_SLOTS = 2**18
 
 
-def look_alikes(model: Model) -> str | None:
+def look_alikes(model: Model, is_suspected: bool = True) -> str | None:
     """The frequencies that the samples hardly tell apart and what would part them, if any are."""
     task = model.task
     gaps = np.diff(task.times)
@@ -22,7 +24,7 @@ def look_alikes(model: Model) -> str | None:
     # A signal moved by a shift differs from one sample to the next by a turn of shift × gap.
     shifts = np.linspace(0.6, 1.4, 401) / usual
     likeness = np.cos(2 * np.pi * np.outer(shifts, gaps)).mean(axis=1)
-    if likeness.max() < _ALIKE:
+    if likeness.max() < (_SIMILAR if is_suspected else _ALIKE):
         return None
     shift, strongest = float(shifts[likeness.argmax()]), _strongest(model)
     others = strongest + shift * np.array([-1, 1, -2, 2, -3, 3, -4, 4])
@@ -30,7 +32,8 @@ def look_alikes(model: Model) -> str | None:
     if len(others) == 0:
         return None
     named = ", ".join(format_frequency(each, 3) for each in np.sort(others[:_NAMED]).tolist())
-    slower = format_frequency(_ROOMY / float(np.quantile(gaps[gaps > 0], 0.05)), 2)
+    shortest = float(np.quantile(gaps[gaps > 0], 0.05))
+    slower = format_frequency(min(_ROOMY / shortest, 0.8 * len(task.times) / task.span), 2)
     return (
         f"the gaps are {'all' if likeness.max() > 0.9999 else 'almost'} even, so the samples "
         f"cannot tell a signal at {format_frequency(strongest, 3)} from its aliases at {named}, "

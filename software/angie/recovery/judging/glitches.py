@@ -41,6 +41,8 @@ def glitches(model: Model, every: Floats, at: Indices, values: Values) -> list[F
     sizes = np.abs(values - model.waveform(times)) / model.task.scale
     limit = np.maximum(_SURE * nearby, max(_ALARMING * usual, _EXCEPTIONAL * rare, _SLIGHT))
     is_odd = (sizes > limit) & model.is_sure_at(times)
+    if is_odd.any():  # a waveform that may be an alias is no judge
+        is_odd &= sizes > _SURE * 2 * model.replay_error
     is_large = sizes >= sizes[is_odd].min(initial=np.inf) / 2
     # If many are missed as far that do not stand alone, such misses are the signal's habit.
     if np.count_nonzero(is_large & ~is_odd) > np.count_nonzero(is_odd):

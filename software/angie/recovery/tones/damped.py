@@ -33,6 +33,7 @@ from angie.recovery.tones.poles import Poles
 from angie.units import format_frequency, format_time
 
 _MOST_SEARCHED, _MOST_FITTED = 2**11, 2**14  # samples from the start, and as many from the rest
+_SAMPLES_A_LINE = 8
 _MOST_DRAWN = 6
 _MOST_SLOTS = 2**19
 _STEADY = 0.01  # a line that changes by less than this in the recording has no decay time
@@ -88,11 +89,17 @@ class Damped(Model):
         return lambda times: again.at(times - self.start)
 
     def unseen_error(self) -> float:
-        """Ringing that breaks a silence may begin anywhere between two samples."""
-        first = int(np.searchsorted(self.task.times, self.start))
-        gap = self.task.times[first] - self.task.times[max(first - 1, 0)]
-        power = np.sum(np.abs(self.fit.phasors) ** 2) * self.fit.problem.parts / 2
-        return math.sqrt(power * max(gap - (self.task.band.step or 0), 0) / (3 * self.task.span))
+        """Ringing that breaks a silence may begin anywhere between two samples.
+
+        Lines that die within a few samples may be at any of many frequencies.
+        """
+        times, rates = self.task.times, np.maximum(-self.fit.lines.real, 1 / self.task.span)
+        first = int(np.searchsorted(times, self.start))
+        gap = max(times[first] - times[max(first - 1, 0)] - (self.task.band.step or 0), 0)
+        powers = np.abs(self.fit.phasors) ** 2 * self.fit.problem.parts / 2
+        rivals = np.count_nonzero(rates >= rates[:, None] / 2, axis=1)
+        is_brief = np.searchsorted(times, self.start + 2 / rates) - first < _SAMPLES_A_LINE * rivals
+        return math.sqrt(powers @ (gap / 3 + is_brief / rates) / self.task.span)
 
     def offset(self) -> complex:
         return self.task.mean + self.task.scale * self.fit.offset
@@ -182,7 +189,7 @@ def _onset(values: Values) -> int:
 
 class _Search(Greedy[Poles]):
     def __init__(self, problem: Problem, task: Task) -> None:
-        most = min(task.max_tones, len(problem.times) // 8)
+        most = min(task.max_tones, len(problem.times) // _SAMPLES_A_LINE)
         # A line is sought at each of about twenty rates of decay, and not only at each frequency.
         super().__init__(most, task.floor, false_alarm_threshold(problem) + math.log(20))
         self.problem, self.task = problem, task

@@ -91,10 +91,6 @@ class Tones(Model):
         )
         return None if is_skirt else self._under_floor
 
-    def unseen_error(self) -> float:
-        """A burst may be fitted by tones that are its aliases."""
-        return min(self.task.burst_error, 2 * self.sample_error())
-
     def is_only_tones(self) -> bool:
         return True
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values, rms
-from angie.recovery.fitting.model import Model
+from angie.recovery.fitting.task import Task
 from angie.recovery.fitting.zoom import occupied_range
 
 _STRETCH = 2048  # samples
@@ -17,13 +17,13 @@ _DEVIATIONS = 5.0
 _SLIGHT = 0.03
 
 
-def leaves_white_noise(signal: Model) -> bool:
+def is_white(task: Task, left: Values) -> bool:
     """Whether the residuals are uncorrelated and of steady power, in stretches from end to end."""
-    task, powers = signal.task, []
+    powers = []
     count = min(-(-len(task.times) // _STRETCH), _MOST_STRETCHES)
     for start in np.linspace(0, max(len(task.times) - _STRETCH, 0), count).astype(int):
         times = task.times[start : start + _STRETCH]
-        residuals = task.values[start : start + _STRETCH] - signal.at(times)
+        residuals = left[start : start + _STRETCH]
         if any(excess > _DEVIATIONS for excess in _correlations(times, residuals, task.band.slot)):
             return False
         # Among thin samples few pairs share a lag, so a band shows only in the spectrum.
