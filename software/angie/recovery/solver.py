@@ -123,7 +123,7 @@ class _Fitter:
         return choose(task, self.model, lambda x: self.advance(start + 0.9 * (1 - start) * x))
 
     def without_flat_tops(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
-        """They are clipped if the rest gives a simpler or a better fit, which passes beyond them."""
+        """They are clipped if the rest gives a simpler or better fit that passes beyond them."""
         tops = samples.flat_tops()
         if len(tops) == 0 or (other := self.fit(fewer := samples.as_clipped())) is None:
             return samples, fitted

@@ -1,8 +1,8 @@
 """Interpolates one block of samples by a blend of methods, weighted on held-out samples.
 
 Adaptive Wiener filters in several transforms race each other, and their blend is a pilot. Each then
-filters again with the pilot's powers, as in empirical Wiener filtering (Ghael, Sayeed and Baraniuk,
-1997). Those results, and linear and cubic interpolation, are the members of the final blend.
+filters again with the pilot's powers, as in the empirical Wiener step of BM3D (Dabov and others,
+2007). Those results, and linear and cubic interpolation, are the members of the final blend.
 """
 
 import math
