@@ -62,7 +62,9 @@ def _trace(axes: Axes, trace: Trace, colours: Iterator[str], bottom: float) -> N
         "marks": {"color": PALETTE["vermilion"], "marker": "x", "markersize": 2},
         "stems": {"color": blue, "marker": "D", "markersize": 4.5 if len(x) < 50 else 2},
     }
-    look = looks[style] | ({"color": next(colours)} if style == "line" else {})
+    look = looks[style]
+    if style == "line":
+        look["color"] = next(colours)
     axes.plot(x, y, label=name or None, linestyle="" if "marker" in look else "-", **look)
     if style == "stems":
         axes.vlines(x, bottom, y, zorder=3, color=blue, linewidth=1.1)

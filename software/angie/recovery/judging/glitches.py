@@ -19,7 +19,7 @@ def suspects(model: Model) -> Indices:
     from scipy.ndimage import maximum_filter1d, median_filter
 
     misses = model.misses() * model.is_sure_at(model.task.times)
-    least = max(np.median(misses), _SLIGHT / _ALARMING)
+    least = max(float(np.median(misses)), _SLIGHT / _ALARMING)
     if misses.max() < _ALARMING * least:
         return np.empty(0, int)
     ratios = misses / np.maximum(median_filter(misses, 2 * _NEARBY + 1), least)

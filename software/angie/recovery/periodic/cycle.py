@@ -59,7 +59,7 @@ class Cycle:
 
     @property
     def expected(self) -> float:
-        """A new sample's squared error, by generalised cross-validation (Golub and others, 1979)."""
+        """A new sample's squared error, by generalised cross-validation (Golub et al., 1979)."""
         return self.variance * len(self.problem.times)
 
     def at(self, times: Floats) -> Values:
