@@ -1,6 +1,6 @@
 """What `angie.recover` gives back, beside basis pursuit (spgl1) and Lomb-Scargle (SciPy).
 
-Run: python benchmarks/recovery.py [models|rivals|tones|crowded|standard_errors|lengths ...]
+Run: python benchmarks/recovery.py [models|rivals|tones|many_tones|standard_errors|lengths ...]
 Every signal comes from tests/support/waveforms.py or from plain cosines, and none from a model.
 """
 
@@ -197,7 +197,7 @@ def tones(trials: int, *_: object) -> None:
         row(name, accuracy(draw, 0, count), accuracy(draw, 1.5, count))
 
 
-def crowded(trials: int, *_: object) -> None:
+def many_tones(trials: int, *_: object) -> None:
     heading("tones", "right, with amplitudes from 0.5 to 1")
     for count in 11, 13, 15:
 
@@ -246,7 +246,7 @@ def lengths(*_: object) -> None:
 if __name__ == "__main__":
     tables = {
         table.__name__: table
-        for table in (models, rivals, tones, crowded, standard_errors, lengths)
+        for table in (models, rivals, tones, many_tones, standard_errors, lengths)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(tables), help=", ".join(tables))

@@ -184,7 +184,7 @@ class Project:
     def _run_tools(self, space: Workspace, place: Path) -> Report:
         board, clocking = self.board, self.layout.clocking
         resources = synthesis.synthesise(space, board)
-        timing, bitstream, command = routing.Timing(None), None, None
+        timing, bitstream, command = routing.RoutedTiming(None), None, None
         verified = []
         if board.makes_bitstream and board.vendor_tool is None:
             verified = check_netlist(

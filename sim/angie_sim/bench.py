@@ -24,7 +24,7 @@ TIMEOUT_CLOCKS = 100_000
 
 
 @dataclass(frozen=True)
-class Trace:
+class Pulses:
     """When each output pulsed, in slots since the first frame began. A slot is a clock's lane."""
 
     samples: NDArray[np.int64]
@@ -89,7 +89,7 @@ class PulseMonitor:
             length = self.driver.spec.grid_points * self.driver.clocks_per_step
             self._end = min(self._end, slot + length)
 
-    def trace(self) -> Trace:
+    def trace(self) -> Pulses:
         """What was seen."""
         if self._late:
             raise CheckError(
@@ -98,7 +98,7 @@ class PulseMonitor:
             )
         samples, frames = np.array(self._samples, np.int64), np.array(self._frames, np.int64)
         origin = frames[:1].sum()
-        return Trace(samples - origin, frames - origin, self._underrun)
+        return Pulses(samples - origin, frames - origin, self._underrun)
 
 
 def record(
@@ -106,7 +106,7 @@ def record(
     monitor: PulseMonitor,
     benches: Iterable[Bench] = (),
     vcd: PathLike | None = None,
-) -> Trace:
+) -> Pulses:
     """Simulate `design` at its driver's clock until the monitor has seen enough."""
     if vcd is None:
         _simulator(design, monitor, benches).run()

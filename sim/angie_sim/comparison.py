@@ -12,7 +12,7 @@ from angie.rules import correct_copy, require_correct
 from angie_gateware import Design, Driver
 from angie_gateware.driver import require_good_seams
 from angie_gateware.onchip import fewest_clocks_per_step
-from angie_sim.bench import PulseMonitor, Trace, free_running, record
+from angie_sim.bench import PulseMonitor, Pulses, free_running, record
 from angie_sim.stepping import fallback_remark
 
 # Bounds that hold unless the user names a number of frames.
@@ -24,7 +24,7 @@ MOST_SAMPLES = 5 * 10**7
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Simulation:
     """What `simulate` found.
 
     Attributes
@@ -53,7 +53,7 @@ def simulate(
     lanes: int = 1,
     frames: int | None = None,
     vcd: PathLike | None = None,
-) -> Comparison:
+) -> Simulation:
     """Play a design, and compare every pulse with the host's patterns.
 
     Parameters
@@ -115,7 +115,7 @@ def _checked_part(design: Design, frames: int) -> Design:
     return replace(design, bank=correct_copy(bank, "the driver"))
 
 
-def _play(design: Design, driver: Driver, frames: int, wanted: int, bounded: bool) -> Comparison:
+def _play(design: Design, driver: Driver, frames: int, wanted: int, bounded: bool) -> Simulation:
     period = _frame_slots(driver)
     clocks = -(-(frames + 1) * period // driver.lanes)  # one more shows the seam after the last
     trace, clocks, remarks = _run(driver, frames + 1, clocks, bounded)
@@ -132,10 +132,10 @@ def _play(design: Design, driver: Driver, frames: int, wanted: int, bounded: boo
         speed = f"{driver.lanes} steps a clock"
     outcome = f"{_counted(counted, 'sample')}, {_counted(mismatches, 'mismatch', 'es')}"
     line = f"played {what} at {speed}: {outcome}" + (", then an underrun" * trace.underrun)
-    return Comparison(counted, mismatches, played, played == wanted, [*remarks, line])
+    return Simulation(counted, mismatches, played, played == wanted, [*remarks, line])
 
 
-def _run(driver: Driver, frames: int, clocks: int, bounded: bool) -> tuple[Trace, int, list[str]]:
+def _run(driver: Driver, frames: int, clocks: int, bounded: bool) -> tuple[Pulses, int, list[str]]:
     """The pulses, the clocks that they cover, and a remark if the slow simulator had to serve."""
     outputs = [driver.sample_now, driver.frame_start, driver.underrun]
     try:
@@ -160,7 +160,7 @@ def _frame_slots(driver: Driver) -> int:
     return driver.spec.grid_points * driver.clocks_per_step
 
 
-def _mismatches(design: Design, driver: Driver, trace: Trace, slots: int) -> int:
+def _mismatches(design: Design, driver: Driver, trace: Pulses, slots: int) -> int:
     starts = np.arange(0, slots, min(slots, _frame_slots(driver)), dtype=np.int64)
     bank = design.bank or generate(
         design.spec, len(starts), "angie-int", design.variance, design.seed or 0

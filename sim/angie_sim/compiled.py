@@ -9,7 +9,6 @@ exception, on which the caller falls back.
 import ctypes
 import hashlib
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -18,15 +17,12 @@ import llvmlite.binding as llvm
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
-from angie import atomic
-from angie.caches import cache_folder
-from angie.errors import AngieError
+from angie.caches import load_code, save_code
 from angie_sim.llvm_ir import Translation
 
 _RUN = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_uint64)
 _FEW_SECONDS = 4 * 10**10  # instructions
 _IDLE_CLOCKS = 2**12  # between reports, which let the caller end the run, or Ctrl-C
-_CHECKSUM_BYTES = 32
 
 
 def compile_design(design: Any, outputs: list[Value], inputs: Any = ()) -> "CompiledSimulator":
@@ -97,15 +93,11 @@ def _cached_object(text: str, machine: Any) -> bytes:
     """The object code, from the disk if it is there whole. Designs share 256 files."""
     key = hashlib.sha256(f"{llvm.llvm_version_info} {machine.triple} {text}".encode()).digest()
     name = key[:1].hex()
-    with suppress(OSError, AngieError):
-        data = (cache_folder("designs") / name).read_bytes()
-        checksum, code = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-        if checksum == hashlib.sha256(key + code).digest():
-            return code
+    if code := load_code("designs", name, key):
+        return code
     module = llvm.parse_assembly(text)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
     code = machine.emit_object(module)
-    with suppress(AngieError), atomic.writing(cache_folder("designs") / name) as file:
-        file.write(hashlib.sha256(key + code).digest() + code)
+    save_code("designs", name, key, code)
     return code

@@ -7,13 +7,13 @@ from amaranth import Signal
 from amaranth.lib.wiring import In
 
 from angie_sim.circuit import at_rest
-from angie_sim.converters import Model
+from angie_sim.converters import ConverterModel
 
 
 class ConverterPart:
     """A converter's model on `pins`, an interface with the front end's pin names."""
 
-    def __init__(self, model: Model, pins: Any) -> None:
+    def __init__(self, model: ConverterModel, pins: Any) -> None:
         answers = [name for name, member in pins.signature.members.items() if member.flow == In]
         self.watched = [getattr(pins, name) for name in model.idle]
         self.driven = [getattr(pins, name) for name in answers]

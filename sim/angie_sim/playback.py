@@ -13,7 +13,7 @@ from angie.atomic import PathLike
 from angie.errors import quoted, whole_number
 from angie_gateware import Driver
 from angie_gateware.rom import Rom
-from angie_sim.bench import TIMEOUT_CLOCKS, Bench, PulseMonitor, Trace, free_running, record
+from angie_sim.bench import TIMEOUT_CLOCKS, Bench, PulseMonitor, Pulses, free_running, record
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ def play(
     return _playback(driver, record(design, monitor, benches, vcd))
 
 
-def _playback(driver: Driver, trace: Trace) -> Playback:
+def _playback(driver: Driver, trace: Pulses) -> Playback:
     per_step = driver.clocks_per_step
     rows = np.searchsorted(trace.frames, trace.samples, side="right") - 1
     if (rows < 0).any() or ((trace.samples - trace.frames[rows]) % per_step).any():

@@ -14,16 +14,25 @@ SAMPLE = 20  # the first so many patterns stand for a bank
 _SAMPLE_STEPS = 2**19  # or fewer, if they have more steps in all
 _MOST_STEPS = 2**21
 _MUCH_WORSE = 1.3  # benchmarks/advisory.py measures what that costs in tones
-_RIVALS = {
-    "`generator=flat`": ("flat", None),
-    "`generator=angie-loop` `variance=1`": ("angie-loop", 1.0),
+_Rivals = dict[tuple[str, ...], tuple[str, float | None]]
+_RIVALS: _Rivals = {
+    ("`generator=flat`",): ("flat", None),
+    ("`generator=angie-loop`", "`variance=1`"): ("angie-loop", 1.0),
 }
-_RIVALS_ON_CHIP = {f"`variance={each:g}`": ("angie-int", each) for each in (0.3, 1.0, 10.0)}
+_RIVALS_ON_CHIP: _Rivals = {
+    (f"`variance={each:g}`",): ("angie-int", each) for each in (0.3, 1.0, 10.0)
+}
+
+
+class BetterGenerator(str):
+    """The warning that the `arguments` of `generate` would give much lower aliases."""
+
+    arguments: tuple[str, ...]
 
 
 def better_generator(
     spec: Spec, points: Points, made: Mapping[str, Any], *, on_chip: bool = False
-) -> str | None:
+) -> BetterGenerator | None:
     """A warning if a bank that starts with `points`, and has the origin `made`, is much worse."""
     if made.get("band") or not 16 <= spec.grid_points <= _MOST_STEPS:
         return None  # a bank for a band has traded the other aliases away
@@ -38,10 +47,13 @@ def better_generator(
     theirs, arguments = min((_typical_alias(spec, *each), name) for name, each in rivals.items())
     if own <= _MUCH_WORSE * theirs:
         return None
-    return (
-        f"these patterns have aliases of {own:.2f} of a tone, and with {arguments} they would have "
-        f"{theirs:.2f}; `angie tune --tones K` measures whether that recovers more signals"
+    warning = BetterGenerator(
+        f"these patterns have aliases of {own:.2f} of a tone, and with {' '.join(arguments)} they "
+        f"would have {theirs:.2f}; "
+        "`angie tune --tones K` measures whether that recovers more signals"
     )
+    warning.arguments = arguments
+    return warning
 
 
 def alias_of(spec: Spec, points: Points) -> float:

@@ -21,11 +21,9 @@ import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
 
-from angie import atomic
-from angie.caches import cache_folder
+from angie.caches import load_code, save_code
 
 _IMPORT = re.compile(r"^ *from (angie[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_CHECKSUM_BYTES = 32
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -73,9 +71,7 @@ class _KernelCache(caching.NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         with suppress(Exception):
-            data = self._file(signature, context.codegen()).read_bytes()
-            checksum, code = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-            if checksum == self._checksum(code):
+            if code := load_code("kernels", self._file(signature, context.codegen()), self.stamp):
                 return compiler.CompileResult._rebuild(context, *pickle.loads(code))
         return None
 
@@ -83,13 +79,8 @@ class _KernelCache(caching.NullCache):
         with suppress(Exception):
             if not result.library.has_dynamic_globals:  # addresses that hold in this process only
                 code = serialize.dumps(result._reduce())
-                with atomic.writing(self._file(signature, result.codegen)) as file:
-                    file.write(self._checksum(code) + code)
+                save_code("kernels", self._file(signature, result.codegen), self.stamp, code)
 
-    def _checksum(self, code: bytes) -> bytes:
-        return hashlib.sha256(self.stamp + code).digest()
-
-    def _file(self, signature: Any, codegen: Any) -> Path:
+    def _file(self, signature: Any, codegen: Any) -> str:
         variant = f"{__file__} {sys.implementation.cache_tag} {codegen.magic_tuple()} {signature}"
-        digest = hashlib.sha256(variant.encode()).hexdigest()
-        return cache_folder("kernels") / f"{self.name}-{digest[:24]}"
+        return f"{self.name}-{hashlib.sha256(variant.encode()).hexdigest()[:24]}"

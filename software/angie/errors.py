@@ -37,6 +37,29 @@ class CheckError(AngieError):
     """The work was done and its result failed a check, such as timing."""
 
 
+class Message(str):
+    """A warning's or an error's text, with its parts for those who show it their own way.
+
+    `finding` says what is wrong, and `advice` what to do, in the terms of the arguments.
+    """
+
+    finding: str
+    advice: str
+
+    @classmethod
+    def of(cls, finding: str, advice: str, joint: str = "; ") -> "Message":
+        """The two as one text."""
+        message = cls(f"{finding}{joint}{advice}" if advice else finding)
+        message.finding, message.advice = finding, advice
+        return message
+
+
+def finding_of(said: str | Exception) -> str:
+    """A warning or an error without its advice, if it is a `Message`."""
+    text = said.args[0] if isinstance(said, Exception) and said.args else said
+    return text.finding if isinstance(text, Message) else str(said)
+
+
 def quoted(value: object, limit: int = 60) -> str:
     """A user's value for a message: on one line, with control characters escaped, and short."""
     if isinstance(value, int) and value.bit_length() > 4 * limit:

@@ -10,7 +10,8 @@ from angie.bank import Bank, trusted_bank
 from angie.errors import InputError, whole_number
 from angie.generators import integer
 from angie.generators.request import Request, checked_request
-from angie.machine import fill_rows, memory_bytes, thread_count
+from angie.generators.threads import fill_rows
+from angie.machine import memory_bytes, thread_count
 from angie.points import Points, chunk_rows, point_type
 from angie.refine.best import keep_best, require_choice
 from angie.rules import require_correct

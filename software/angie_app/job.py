@@ -21,7 +21,7 @@ from angie_platforms import Project, Report
 from angie_platforms.boards import Board, BoardLike, capacity, find_board
 from angie_platforms.tops.driver import driver_clocking
 from angie_platforms.tops.layout import Choices
-from angie_sim.comparison import Comparison, simulate
+from angie_sim.comparison import Simulation, simulate
 
 BANK_FILE = "bank.npz"
 _USUAL_COUNT = 20
@@ -55,7 +55,7 @@ class Run:
     bank: Bank
     metrics: Metrics
     design: Design
-    simulation: Comparison
+    simulation: Simulation
     project: Project
     report: Report
 

@@ -5,7 +5,7 @@ import pytest
 
 import angie
 from angie import InputError
-from angie.selftest.comparison import Comparison, WrongStrobe, compare
+from angie.selftest.comparison import EdgeMatch, WrongStrobe, compare
 from angie.selftest.setup import DEFAULT_SPEC, LONGEST_DELAY, Setup
 from support.selftest import SMALL, plain_clocks, setup_for
 
@@ -30,16 +30,16 @@ def test_each_kind_of_fault_is_found_at_its_strobe(at, slack):
 
 def test_any_steady_delay_of_the_pads_passes_and_a_longer_one_does_not():
     for delay in range(LONGEST_DELAY + 1):
-        assert compare(DUE, DUE + delay, 0) == Comparison(0, delay, None)
+        assert compare(DUE, DUE + delay, 0) == EdgeMatch(0, delay, None)
     assert compare(DUE, DUE + LONGEST_DELAY + 1, 0).wrong == 40
     assert compare(DUE, np.arange(1, DUE[-1], 2), 0).wrong == 40
-    assert compare(DUE, DUE[:0], 0) == Comparison(40, None, WrongStrobe(0, "missing", DUE[0], None))
+    assert compare(DUE, DUE[:0], 0) == EdgeMatch(40, None, WrongStrobe(0, "missing", DUE[0], None))
 
 
 def test_slack_allows_two_neighbouring_delays_and_no_third():
     for usual, rare in (6, 7), (7, 6):
         edges = DUE + np.where(np.arange(41) == 30, rare, usual)
-        assert compare(DUE, edges, 1) == Comparison(0, 6, None)
+        assert compare(DUE, edges, 1) == EdgeMatch(0, 6, None)
         assert compare(DUE, edges, 0).wrong == 1
         edges[35] += usual - rare
         assert compare(DUE, edges, 1).wrong == 1

@@ -6,7 +6,7 @@ import angie
 from angie import CheckError, InputError
 from angie_gateware import Driver, OnChipSource
 from angie_sim import play
-from angie_sim.bench import Trace
+from angie_sim.bench import Pulses
 from support import CASE_B
 from support.driving import bank_of
 
@@ -47,7 +47,7 @@ def test_a_driver_that_is_never_enabled_times_out():
 
 @pytest.mark.parametrize("slot", [-2, 3], ids=["before the first frame", "between steps"])
 def test_a_pulse_that_is_no_point_is_refused(monkeypatch, slot):
-    trace = Trace(np.array([slot]), np.array([0]), underrun=False)
+    trace = Pulses(np.array([slot]), np.array([0]), underrun=False)
     monkeypatch.setattr("angie_sim.playback.record", lambda *_: trace)
     with pytest.raises(CheckError, match="outside a frame, or between two steps"):
         play(Driver(BANK, clocks_per_step=2))

@@ -25,7 +25,7 @@ from angie_gateware.capture.queue import SampleQueue
 from angie_gateware.capture.ram import Ram
 from angie_gateware.capture.replies import Replies
 from angie_gateware.capture.sizes import MOST_WORDS, checked_patterns, padded, step_in_clocks
-from angie_gateware.capture.trigger import Trigger
+from angie_gateware.capture.trigger import TriggerInput
 from angie_gateware.capture.uart import Uart, checked_baud
 from angie_gateware.driver import Driver
 
@@ -189,7 +189,7 @@ class Capture(wiring.Component):
         self.trigger_period: Fraction | None = None
         if not self.triggered:
             return None
-        self._trigger = Trigger(self.lanes)
+        self._trigger = TriggerInput(self.lanes)
         clocks = self._trigger.delay + self.front_end.latency + self.io_registers
         self.trigger_delay = delay = clocks / self.clock - self.spec.grid
         self.trigger_uncertainty = uncertainty = 1 / (2 * self.lanes * self.clock)

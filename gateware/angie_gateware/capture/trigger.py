@@ -24,7 +24,7 @@ from angie_gateware.driver import Driver
 _STAGES = 2
 
 
-class Trigger(wiring.Component):
+class TriggerInput(wiring.Component):
     """Stands between a triggered driver and the rest, whose strobes it passes on.
 
     A rising edge on `pin` pulses `fire` if `ready` was high in the clock before too, and `early`

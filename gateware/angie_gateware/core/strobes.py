@@ -52,7 +52,7 @@ class Guard(wiring.Component):
         return m
 
 
-class Stretcher(wiring.Component):
+class PulseWidener(wiring.Component):
     """From the clock after `strobe`, `pulses` is high for `width` lanes from `lane`, or one.
 
     Only a reset cuts a pulse short, since a converter may miss a short one.

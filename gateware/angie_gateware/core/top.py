@@ -28,7 +28,7 @@ from angie_gateware.core.gap_player import GapPlayer
 from angie_gateware.core.register_file import RegisterFile
 from angie_gateware.core.sequencer import Sequencer
 from angie_gateware.core.step_stream import StepStream
-from angie_gateware.core.strobes import Guard, Stretcher
+from angie_gateware.core.strobes import Guard, PulseWidener
 from angie_gateware.onchip import OnChipSource
 from angie_gateware.source import MOST_LANES
 
@@ -145,7 +145,7 @@ class AxiCore(wiring.Component):
         m.submodules.sequencer = sequencer = Sequencer(file, self.lanes)
         m.submodules.player = player = GapPlayer(self.lanes)
         m.submodules.guard = guard = self._guard
-        m.submodules.stretcher = stretcher = Stretcher(self.lanes, len(file[reg.PULSE]))
+        m.submodules.stretcher = stretcher = PulseWidener(self.lanes, len(file[reg.PULSE]))
         m.submodules.steps = steps = StepStream(self.lanes)
         self._connect_bus(m)
         self._choose_gaps(m, ram, player.gaps)

@@ -29,19 +29,19 @@ class Routed:
 
 
 @dataclass(frozen=True)
-class Timing:
+class RoutedTiming:
     """Of a build that has met timing: the logic's Fmax, and how the converter's pins fared."""
 
     fmax_mhz: float | None
     pads: str | None = None
 
 
-def make_bitstream(space: Workspace, board: Board, layout: Layout) -> Timing:
+def make_bitstream(space: Workspace, board: Board, layout: Layout) -> RoutedTiming:
     """Route the design and pack it. Raises CheckError if timing is missed."""
     if board.vendor_tool is None:
         return open_bitstream(space, board, layout)
     fmax_mhz = vendor_bitstream(space, board, layout.clocking)
-    return Timing(fmax_mhz, pads.met_by_vendor(board, layout))
+    return RoutedTiming(fmax_mhz, pads.met_by_vendor(board, layout))
 
 
 def route(space: Workspace, clocking: Clocking, seed: int, *more: str) -> Routed:
@@ -59,7 +59,7 @@ def route(space: Workspace, clocking: Clocking, seed: int, *more: str) -> Routed
     return Routed(min(ours), met)
 
 
-def open_bitstream(space: Workspace, board: Board, layout: Layout) -> Timing:
+def open_bitstream(space: Workspace, board: Board, layout: Layout) -> RoutedTiming:
     """Place until timing is met, and pack the bitstream."""
     best, clocking = 0.0, layout.clocking
     options = pads.nextpnr_options(_command(space, "nextpnr"), layout)
@@ -68,7 +68,7 @@ def open_bitstream(space: Workspace, board: Board, layout: Layout) -> Timing:
         if routed.met:
             pad_timing = pads.check_routed(space, board, layout)
             space.bundled("packing the bitstream", *_command(space, "pack"))
-            return Timing(routed.fmax_mhz, pad_timing)
+            return RoutedTiming(routed.fmax_mhz, pad_timing)
         best = max(best, routed.fmax_mhz)
         if best < _WITHIN_REACH * clocking.frequency / MHZ:
             break

@@ -6,6 +6,7 @@ from amaranth import Elaboratable
 from amaranth.back import rtlil
 from amaranth.build import Platform
 
+from angie.errors import SetupError
 from angie_platforms.boards import Board
 
 TOP = "angie_top"
@@ -36,7 +37,6 @@ proc; memory_collect
 setattr -set submod "memory" t:$mem_v2 N:*{ROM_MODULE} %d; submod
 setattr -mod -set keep_hierarchy 1 N:*_memory N:*{ROM_MODULE}
 """
-_SYNTHESIS = re.compile(r"(?m)^ *synth_(?!xilinx)")
 _COUNT_CELLS = f"tee -q -o {TOP}.stat stat -json\n"
 
 
@@ -64,14 +64,23 @@ def board_sources(board: Board, platform: Platform, top: Elaboratable) -> dict[s
         for name, text in plan.files.items()
     }
     script = files.get(f"{TOP}.ys", _synthesis(board))
-    script = _SYNTHESIS.sub(lambda found: MEMORIES_APART + found[0].lstrip(), script, 1)
+    if "synth_xilinx" not in script:
+        script = inserted(script, MEMORIES_APART, before="synth_")
     files[f"{TOP}.ys"] = _ICE40_SYNTHESIS.sub(_ICE40_WITH_FULL_BLOCKS, script) + _COUNT_CELLS
     if board.vendor_tool == "Vivado":
-        script = files[f"{TOP}.tcl"].replace("create_project", _VIVADO_START + "create_project", 1)
-        files[f"{TOP}.tcl"] = script.replace(
-            "\nwrite_bitstream", f"\n{_VIVADO_CHECK}write_bitstream", 1
-        )
+        script = inserted(files[f"{TOP}.tcl"], _VIVADO_START, before="create_project")
+        files[f"{TOP}.tcl"] = inserted(script, _VIVADO_CHECK, before="write_bitstream")
     return files
+
+
+def inserted(script: str, lines: str, before: str) -> str:
+    """The script with `lines` ahead of the first command whose name matches `before`."""
+    if not (command := re.search(rf"(?m)^ *(?:{before})", script)):
+        raise SetupError(
+            f"Amaranth's script for this board has no {before} command, so angie cannot put its "
+            "checks in: install the Amaranth that constraints.txt names"
+        )
+    return script[: command.start()] + lines + script[command.start() :].lstrip(" ")
 
 
 def bare_sources(board: Board, design: Elaboratable) -> dict[str, str]:

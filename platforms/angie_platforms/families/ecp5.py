@@ -14,10 +14,10 @@ from angie_platforms.families.family import (
     shapes,
     start_serialisers,
 )
-from angie_platforms.families.pll import Pll, Setting
+from angie_platforms.families.pll import Dividers, Pll
 
 
-def _drive(m: Module, platform: Platform, setting: Setting, serial: bool) -> tuple[Value, Value]:
+def _drive(m: Module, platform: Platform, setting: Dividers, serial: bool) -> tuple[Value, Value]:
     reference = buffered(m, "i", platform.request(platform.default_clk, dir="-"))
     clock, feedback, locked = Signal(name="pll_clock"), Signal(), Signal()
     # CLKOP only closes the loop, which leaves the divider of CLKOS free of the multiplier.

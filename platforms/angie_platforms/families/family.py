@@ -8,7 +8,7 @@ from amaranth.build import Platform
 from amaranth.lib import cdc, io
 
 from angie_gateware.rom import RomMemory
-from angie_platforms.families.pll import Pll, Setting
+from angie_platforms.families.pll import Dividers, Pll
 
 # Board clocks between the steps of the serialisers' start-up.
 _PAUSE = 8
@@ -26,7 +26,7 @@ class FastClock:
     """
 
     pll: Pll
-    drive: Callable[[Module, Platform, Setting, bool], tuple[Value, Value]]
+    drive: Callable[[Module, Platform, Dividers, bool], tuple[Value, Value]]
     lanes: int
     serialise: Callable[[Module, io.PortLike, Value], None]
     deserialise: Callable[[Module, io.PortLike], Value]

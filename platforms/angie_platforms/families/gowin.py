@@ -14,7 +14,7 @@ from angie_platforms.families.family import (
     shapes,
     start_serialisers,
 )
-from angie_platforms.families.pll import MHZ, Pll, Setting
+from angie_platforms.families.pll import MHZ, Dividers, Pll
 
 
 class HimbaechelPlatform(GowinPlatform):
@@ -54,7 +54,7 @@ class HimbaechelPlatform(GowinPlatform):
         return m
 
 
-def _drive(m: Module, platform: Platform, setting: Setting, serial: bool) -> tuple[Value, Value]:
+def _drive(m: Module, platform: Platform, setting: Dividers, serial: bool) -> tuple[Value, Value]:
     reference = buffered(m, "i", platform.request(platform.default_clk, dir="-"))
     clock, locked = Signal(name="pll_clock"), Signal()
     m.submodules.pll = Instance(

@@ -7,14 +7,14 @@ from amaranth.build import Platform
 from amaranth.lib import io
 
 from angie_platforms.families.family import Family, FastClock, PadRating, Reach, buffered, shapes
-from angie_platforms.families.pll import MHZ, Pll, Setting
+from angie_platforms.families.pll import MHZ, Dividers, Pll
 
 # The only PLL of these packages takes over this pin's input, so the clock must enter through it.
 _PLL_PADS = {("SG48", "35"), ("UWG30", "B3")}
 _FILTER_STEPS_MHZ = (17, 26, 44, 66, 101)
 
 
-def _drive(m: Module, platform: Platform, setting: Setting, serial: bool) -> tuple[Value, Value]:
+def _drive(m: Module, platform: Platform, setting: Dividers, serial: bool) -> tuple[Value, Value]:
     port = platform.request(platform.default_clk, dir="-")
     if (platform.package, port.io.metadata[0].name) in _PLL_PADS:
         cell, source = "SB_PLL40_PAD", {"i_PACKAGEPIN": port.io}

@@ -9,7 +9,7 @@ MHZ = 10**6
 
 
 @dataclass(frozen=True)
-class Setting:
+class Dividers:
     """reference / divide * multiply is the VCO, and VCO / output_divide the output."""
 
     reference: Fraction
@@ -44,7 +44,7 @@ class Pll:
     output: tuple[int, int]
     feeds_back_output: bool = False
 
-    def settings(self, reference: Fraction) -> Iterator[Setting]:
+    def settings(self, reference: Fraction) -> Iterator[Dividers]:
         """Every legal setting, with the least jitter first: a fast detector, then a fast VCO."""
         loops = self._loops()
         for divide in self.divides:
@@ -57,7 +57,7 @@ class Pll:
                 fewest, most = (vco / (limit * MHZ) for limit in reversed(self.output))
                 for output_divide in output_divides:
                     if fewest <= output_divide <= most:
-                        yield Setting(reference, divide, multiply, output_divide)
+                        yield Dividers(reference, divide, multiply, output_divide)
 
     def _loops(self) -> list[tuple[int, Sequence[int]]]:
         """Each ratio of VCO to detector, largest first, with the output dividers that it allows."""

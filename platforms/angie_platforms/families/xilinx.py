@@ -7,13 +7,13 @@ from amaranth.build import Platform
 from amaranth.lib import io
 
 from angie_platforms.families.family import Family, FastClock, PadRating, Reach, buffered, shapes
-from angie_platforms.families.pll import Pll, Setting
+from angie_platforms.families.pll import Dividers, Pll
 
 _LANES = 8
 _LARGEST_DIVIDER = 128
 
 
-def _drive(m: Module, platform: Platform, setting: Setting, serial: bool) -> tuple[Value, Value]:
+def _drive(m: Module, platform: Platform, setting: Dividers, serial: bool) -> tuple[Value, Value]:
     feedback, locked, outputs = Signal(), Signal(), Signal(2)
     m.submodules.pll = Instance(
         "MMCME2_BASE",

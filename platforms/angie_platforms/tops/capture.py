@@ -18,10 +18,11 @@ from angie_gateware.capture.uart import FEWEST_CLOCKS_A_BIT
 from angie_platforms.boards import Board, capacity, inputs
 from angie_platforms.boards.board import CONVERTER_ROLES
 from angie_platforms.boards.pins import Pin, assign, request
-from angie_platforms.build import pads, sources
+from angie_platforms.build import sources
 from angie_platforms.families.family import buffered
 from angie_platforms.families.pll import MHZ
 from angie_platforms.families.xilinx import SERIES_7
+from angie_platforms.tops import pad_constraints
 from angie_platforms.tops.clocking import Clocking, clockings, in_reach, nearest_grids
 from angie_platforms.tops.layout import Choices, Layout
 from angie_platforms.tops.pulses import pulse_slots
@@ -67,7 +68,9 @@ def lay_out(design: Design | Spec, board: Board, choices: Choices) -> Layout:
     pins = assign(board, platform, [*analogue, *roles], choices.pins, serialised)
     notes += pin_warnings(board, spec, clocking, pins, slots)
     top = CaptureTop(capture, Wiring(board, clocking, pins, slots), channel)
-    files = pads.constrained(sources.board_sources(board, platform, top), platform, capture)
+    files = pad_constraints.constrained(
+        sources.board_sources(board, platform, top), platform, capture
+    )
     return Layout(clocking, files, capture, pins | analogue, slots, notes)
 
 

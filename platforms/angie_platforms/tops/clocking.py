@@ -14,7 +14,7 @@ from angie.errors import InputError, whole_number
 from angie.units import format_frequency, format_time
 from angie_platforms.boards import Board
 from angie_platforms.families.family import Family, FastClock, buffered
-from angie_platforms.families.pll import MHZ, Setting
+from angie_platforms.families.pll import MHZ, Dividers
 
 # Above this a serialiser is the better choice, since it lets the logic run slower.
 EASY_CLOCK = 100 * MHZ
@@ -31,7 +31,7 @@ class Clocking:
     frequency: Fraction
     clocks_per_step: int = 1
     lanes: int = 1
-    pll: Setting | None = None
+    pll: Dividers | None = None
 
     @cached_property
     def slot(self) -> Fraction:
@@ -180,7 +180,7 @@ def _allowed(board: Board, lanes: int | None, clocks_per_step: int | None) -> li
 @cache
 def _options(fast: FastClock | None, reference: Fraction) -> list[Clocking]:
     """The board's clock, and the best setting for each clock that the PLL can make."""
-    best: dict[tuple[Fraction, int], Setting] = {}
+    best: dict[tuple[Fraction, int], Dividers] = {}
     if fast is not None:
         for setting in fast.pll.settings(reference):
             best.setdefault((setting.output, 1), setting)

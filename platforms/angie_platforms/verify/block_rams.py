@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie_platforms.verify.aiger import HIGH, LOW
-from angie_platforms.verify.circuit import Access, Circuit, Levels
+from angie_platforms.verify.circuit import GateCircuit, Levels, RamAccess
 from angie_platforms.verify.netlist import Cell, Module, number
 
 # What a port's output shows after a write: what it showed, the new word, or the word replaced.
@@ -40,7 +40,7 @@ class _Port:
 class _Block:
     """A cell that was cut out of a circuit, seen through the ports that it left."""
 
-    def __init__(self, circuit: Circuit, name: str, cell: Cell) -> None:
+    def __init__(self, circuit: GateCircuit, name: str, cell: Cell) -> None:
         self.circuit, self._name, self.cell = circuit, name, cell
 
     def pins(self, port: str, count: int, unwired: int | None = LOW) -> list:
@@ -71,30 +71,30 @@ def is_block_ram(kind: str) -> bool:
     return _model(kind) is not None
 
 
-def add_block_rams(circuit: Circuit, module: Module, prefix: str = "") -> None:
+def add_block_rams(circuit: GateCircuit, module: Module, prefix: str = "") -> None:
     """Put back into a circuit the block RAMs that were cut out of its module."""
     for name, cell in module["cells"].items():
         if model := _model(cell["type"]):
             _add(circuit, *model(_Block(circuit, prefix + name, cell)))
 
 
-def _add(circuit: Circuit, contents: Levels, ports: list[_Port]) -> None:
-    before: list[Access] = []
-    after: list[Access] = []
+def _add(circuit: GateCircuit, contents: Levels, ports: list[_Port]) -> None:
+    before: list[RamAccess] = []
+    after: list[RamAccess] = []
     writes = []
     for port in ports:
         place = port.address, port.starts, port.stride
         writing = circuit.all_of(port.enable, port.write)
-        writes.append(Access(writing, *place, port.inputs, port.write_mask))
+        writes.append(RamAccess(writing, *place, port.inputs, port.write_mask))
         if not any(port.outputs):
             continue
         word = [circuit.signal() for _ in port.outputs]
         reading = circuit.all_of(
             port.enable, port.write ^ 1 if port.after_write == _KEEPS else HIGH
         )
-        (after if port.after_write == _NEW else before).append(Access(reading, *place, word))
+        (after if port.after_write == _NEW else before).append(RamAccess(reading, *place, word))
         # A reset reads the zeros that follow the contents.
-        after.append(Access(port.reset, [], np.array([len(contents)]), 0, word))
+        after.append(RamAccess(port.reset, [], np.array([len(contents)]), 0, word))
         for output, bit in zip(port.outputs, word, strict=True):
             if output is not None and port.output_register is None:
                 circuit.register(output, bit)

@@ -17,7 +17,7 @@ from angie_platforms.verify.aiger import HIGH, LOW, Aiger
 Levels = NDArray[np.uint8]
 
 
-class Access(NamedTuple):
+class RamAccess(NamedTuple):
     """A read or a write of a block RAM, made at each clock edge that finds `enable` high.
 
     Bit n of the word at an address is the block's bit `starts[address] + n * stride`.
@@ -31,14 +31,14 @@ class Access(NamedTuple):
     write_mask: Sequence[int] | None = None
 
 
-class Circuit:
+class GateCircuit:
     """Logic to which block RAMs can be added. `ports` gives each port's signals, bit 0 first."""
 
     def __init__(self, logic: Aiger) -> None:
         self.ports = logic.inputs | logic.outputs
         self._size, self._gates, self._latches = logic.size, [*logic.gates], [*logic.latches]
         self._free = {signal for signals in logic.inputs.values() for signal in signals}
-        self._accesses: list[tuple[int, Access]] = []
+        self._accesses: list[tuple[int, RamAccess]] = []
         self._contents: list[Levels] = []
 
     @property
@@ -69,7 +69,7 @@ class Circuit:
         self._latches.append([output, self.all_of(taken ^ 1, kept ^ 1) ^ 1])
         self._free.discard(output)
 
-    def add_ram(self, contents: Levels, accesses: Sequence[Access]) -> None:
+    def add_ram(self, contents: Levels, accesses: Sequence[RamAccess]) -> None:
         """A block with these bits. Its accesses are made in order, before registers change."""
         first = sum(map(len, self._contents))
         self._contents.append(contents)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from angie_platforms.verify.circuit import Circuit, Levels
+from angie_platforms.verify.circuit import GateCircuit, Levels
 from angie_platforms.verify.mismatch import Mismatch
 from angie_platforms.verify.netlist import Module, Net, number
 
@@ -11,7 +11,7 @@ from angie_platforms.verify.netlist import Module, Net, number
 _MIXED_CLOCKS = 500
 
 
-def check_rom(circuit: Circuit, design: Module, words: list[int]) -> str:
+def check_rom(circuit: GateCircuit, design: Module, words: list[int]) -> str:
     """The driver's ROM, whose data follows its address by two enabled clocks."""
     signals, wires = _signals(circuit, design), design["netnames"]
     address, (enable_pin,), data = (
@@ -29,7 +29,7 @@ def check_rom(circuit: Circuit, design: Module, words: list[int]) -> str:
     return f"all {depth:,} words of the ROM, read back"
 
 
-def check_ram(circuit: Circuit, design: Module, name: str) -> str:
+def check_ram(circuit: GateCircuit, design: Module, name: str) -> str:
     """A memory with one write port and one clocked read port, as all of ours have.
 
     This reads its first contents, and then two patterns, each the inverse of the other.
@@ -76,7 +76,7 @@ def check_ram(circuit: Circuit, design: Module, name: str) -> str:
     return f"all {depth:,} words of the {name}, written and read back"
 
 
-def _signals(circuit: Circuit, design: Module) -> dict[Net, int]:
+def _signals(circuit: GateCircuit, design: Module) -> dict[Net, int]:
     """The signal of the netlist for each net on a port of the design."""
     return {
         net: signal

@@ -12,7 +12,7 @@ from angie_platforms.build.sources import MEMORIES_APART, TOP
 from angie_platforms.build.tools import Workspace
 from angie_platforms.verify.aiger import Aiger, joined, read_aiger
 from angie_platforms.verify.block_rams import add_block_rams, is_block_ram
-from angie_platforms.verify.circuit import Circuit
+from angie_platforms.verify.circuit import GateCircuit
 from angie_platforms.verify.netlist import cut, with_pins_of
 
 
@@ -98,20 +98,20 @@ class Pieces:
         """A piece that has been lowered, such as "design" or "netlist"."""
         return read_aiger(self.space.read(f"{name}.aag"))
 
-    def memory_circuit(self, memory: str) -> Circuit:
+    def memory_circuit(self, memory: str) -> GateCircuit:
         """The netlist of one memory, ready to run."""
-        circuit = Circuit(self.logic(self._piece(memory)))
+        circuit = GateCircuit(self.logic(self._piece(memory)))
         add_block_rams(circuit, self.memories[memory][1])
         return circuit
 
-    def whole_circuit(self) -> Circuit:
+    def whole_circuit(self) -> GateCircuit:
         """The netlist with its memories, ready to run."""
         cells = self.netlist["cells"].items()
         places = {name: cell["type"] for name, cell in cells if cell["type"] in self.memories}
         logic = self.logic("netlist")
         for name, memory in places.items():
             logic = joined(logic, name, self.logic(self._piece(memory)))
-        circuit = Circuit(logic)
+        circuit = GateCircuit(logic)
         for name, memory in places.items():
             add_block_rams(circuit, self.memories[memory][1], f"{name}.")
         return circuit

@@ -4,7 +4,7 @@ import numpy as np
 
 from angie_platforms.boards import Board
 from angie_platforms.tops.layout import Layout
-from angie_platforms.verify.circuit import Circuit, Levels
+from angie_platforms.verify.circuit import GateCircuit, Levels
 from angie_platforms.verify.mismatch import Mismatch
 from angie_platforms.verify.netlist import Cell, Module, cells_on
 from angie_platforms.verify.scenario import Scenario, coverage, idle_level, scenario
@@ -15,7 +15,9 @@ _WORK = 15 * 10**8
 _FIRST_CLOCKS = 3
 
 
-def check_strobes(circuit: Circuit, netlist: Module, board: Board, layout: Layout) -> str | None:
+def check_strobes(
+    circuit: GateCircuit, netlist: Module, board: Board, layout: Layout
+) -> str | None:
     """Returns what was checked, or None if the first strobe is out of reach or has no pin."""
     run = scenario(layout, _WORK // circuit.cost)
     if run is None:
@@ -66,7 +68,7 @@ def _compare(role: str, wave: Levels, origin: int, run: Scenario, layout: Layout
 
 
 def _inputs(
-    circuit: Circuit, netlist: Module, board: Board, layout: Layout, run: Scenario
+    circuit: GateCircuit, netlist: Module, board: Board, layout: Layout, run: Scenario
 ) -> dict[int, Levels]:
     """The outputs of the input pads. Clocks and the PLL's lock are left high."""
     assert board.platform is not None
@@ -82,7 +84,7 @@ def _inputs(
     return inputs
 
 
-def _pad_outputs(circuit: Circuit, netlist: Module, net: int) -> list[int]:
+def _pad_outputs(circuit: GateCircuit, netlist: Module, net: int) -> list[int]:
     """The signal that an input pad gives, or one for each lane from its deserialiser."""
 
     def outputs(name: str, cell: Cell) -> list[int]:
@@ -97,7 +99,9 @@ def _pad_outputs(circuit: Circuit, netlist: Module, net: int) -> list[int]:
     return outputs(pad, cell)
 
 
-def _pad_inputs(circuit: Circuit, netlist: Module, role: str, lanes: int) -> list[tuple[int, int]]:
+def _pad_inputs(
+    circuit: GateCircuit, netlist: Module, role: str, lanes: int
+) -> list[tuple[int, int]]:
     """For each lane, the signal that the pad or its serialiser takes, and how many clocks late."""
     name, cell, _ = next(cells_on(netlist, netlist["ports"][f"angie_{role}_0__io"]["bits"][0]))
     if cell["type"] == "SB_IO":  # which takes its second bit at the falling edge after next

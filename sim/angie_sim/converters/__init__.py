@@ -2,14 +2,14 @@
 
 from angie.converters.converter import CS_FALL
 from angie_gateware.adc import XADC, FrontEnd, SerialFrontEnd
-from angie_sim.converters.base import Analogue, Model, TimingError
+from angie_sim.converters.base import Analogue, ConverterModel, TimingError
 from angie_sim.converters.serial import CnvModel, CsModel
 from angie_sim.converters.xadc import XADCModel
 
-__all__ = ["Analogue", "Model", "TimingError", "converter_model"]
+__all__ = ["Analogue", "ConverterModel", "TimingError", "converter_model"]
 
 
-def converter_model(front_end: FrontEnd, signal: Analogue) -> Model:
+def converter_model(front_end: FrontEnd, signal: Analogue) -> ConverterModel:
     """A model of a front end's converter, for Amaranth's simulator.
 
     It samples at the true edge on its pins, which with lanes is within the clock. It answers with

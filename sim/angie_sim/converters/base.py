@@ -37,7 +37,7 @@ def simulator_time(context: Any) -> float:
     return femtoseconds / 1e15
 
 
-class Model:
+class ConverterModel:
     """A converter, seen from its pins. Times within are nanoseconds, as in the data sheets.
 
     `instants` and `codes` list each sampling edge, in seconds, and what it converted. `idle` has

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from angie.converters import SerialConverter
 from angie_gateware.adc.serial import pin_names
-from angie_sim.converters.base import Analogue, Model
+from angie_sim.converters.base import Analogue, ConverterModel
 
 
-class _SerialModel(Model):
+class _SerialModel(ConverterModel):
     """Shifts a word out, one bit for each fall of SCLK. `lanes` and `clock` are the start pin's."""
 
     converter: SerialConverter

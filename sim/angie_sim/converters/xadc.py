@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from angie.converters import XADC
-from angie_sim.converters.base import Analogue, Model
+from angie_sim.converters.base import Analogue, ConverterModel
 
 _CONVERSION = 26  # ADCCLKs
 _READ = 5  # DCLKs from DEN's rise: one for the XADC to see it, then four
 
 
-class XADCModel(Model):
+class XADCModel(ConverterModel):
     """Samples when CONVST rises, pulses EOC, and answers reads on the DRP.
 
     DCLK runs at `clock` from time zero. `registers` are the values of 40h to 42h.

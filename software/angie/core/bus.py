@@ -18,7 +18,7 @@ class Bus(Protocol):
     def write(self, offset: int, value: int, /) -> Any: ...
 
 
-class Connection:
+class CoreBus:
     """A bus on which this version of the core has answered, with what that core was built for."""
 
     def __init__(self, bus: Bus) -> None:

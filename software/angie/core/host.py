@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from angie import limits
 from angie.bank import Bank
 from angie.core import registers as reg
-from angie.core.bus import Bus, Connection
+from angie.core.bus import Bus, CoreBus
 from angie.core.loading import Loader
 from angie.core.registers import GapSource
 from angie.core.settings import in_lanes, settings_for
@@ -68,7 +68,7 @@ class Core:
     """
 
     def __init__(self, bus: Bus) -> None:
-        self._core = core = Connection(bus)
+        self._core = core = CoreBus(bus)
         self._read, self._write, self._loader = core.read, core.write, Loader(core)
         self.clock_hz, self.lanes, self.depth = core.clock_hz, core.lanes, core.depth
         self.on_chip = core.read(reg.GENERATOR_FRAME) != 0

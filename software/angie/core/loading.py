@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from angie.bank import Bank
 from angie.core import registers as reg
-from angie.core.bus import Connection
+from angie.core.bus import CoreBus
 from angie.core.registers import GapSource
 from angie.core.settings import require_playing_with, settings_for
 from angie.core.timing import LARGEST_WORD, Timing, timing_of
@@ -28,7 +28,7 @@ Steps = NDArray[np.int64]
 class Loader:
     """Does the work of `Core.load`, and keeps the tails of the bank that it put in each page."""
 
-    def __init__(self, core: Connection) -> None:
+    def __init__(self, core: CoreBus) -> None:
         self._core = core
         self._tails: dict[int, Steps] = {}
 

@@ -3,7 +3,7 @@
 import math
 
 from angie.core import registers as reg
-from angie.core.bus import Connection
+from angie.core.bus import CoreBus
 from angie.core.registers import GapSource, Register
 from angie.core.timing import Timing
 from angie.errors import InputError
@@ -15,7 +15,7 @@ _WIDEST_PULSE = 2**16 - 1
 
 
 def settings_for(
-    core: Connection,
+    core: CoreBus,
     timing: Timing,
     source: GapSource,
     triggered: bool,
@@ -48,7 +48,7 @@ def settings_for(
     }
 
 
-def require_playing_with(core: Connection, settings: Settings) -> None:
+def require_playing_with(core: CoreBus, settings: Settings) -> None:
     """Refuse settings that the playing core does not have. Its guard may be shorter."""
     words = "another mode", "another grid", "another frame", "another pulse width"
     for word, (register, value) in zip((*words, "a longer min gap"), settings.items(), strict=True):
@@ -60,7 +60,7 @@ def require_playing_with(core: Connection, settings: Settings) -> None:
             )
 
 
-def in_lanes(core: Connection, name: str, time: Quantity, most: int) -> int:
+def in_lanes(core: CoreBus, name: str, time: Quantity, most: int) -> int:
     """The argument `name`, rounded up to lanes."""
     seconds = parse_time(time, name.replace("_", " "))
     lanes = math.ceil(seconds * core.clock_hz * core.lanes)

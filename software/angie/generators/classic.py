@@ -10,10 +10,10 @@ import numpy as np
 from angie.compiling import kernel
 from angie.generators import reference
 from angie.generators.kernel.bits import Key, make_key
-from angie.generators.kernel.lanes import ROWS, Tile, keep, make_tile, store
-from angie.generators.kernel.noise import draw_noise, gain_for, seed_lanes
+from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
 from angie.generators.kernel.ordering import make_marks, put_in_order
-from angie.generators.kernel.simd import LANES, get, nearest, on_grid_or
+from angie.generators.kernel.simd import WIDTH, get, nearest, on_grid_or
+from angie.generators.kernel.tiles import ROWS, Tile, keep, make_tile, store
 from angie.generators.request import Fill, Request
 from angie.points import Points
 
@@ -46,9 +46,9 @@ def _draw(
 ) -> None:
     """The points as drawn, with 0 for each that misses the grid."""
     count, samples = out.shape
-    state, zeros = np.empty((3, LANES), np.uint32), np.zeros((1, LANES), tile.dtype)
-    for first in range(0, count, LANES):
-        seed_lanes(state, key, start + first)
+    state, zeros = np.empty((3, WIDTH), np.uint32), np.zeros((1, WIDTH), tile.dtype)
+    for first in range(0, count, WIDTH):
+        seed_streams(state, key, start + first)
         last = get(zeros, 0)
         for column in range(0, samples, ROWS):
             rows = min(ROWS, samples - column)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from angie.compiling import kernel
-from angie.generators.kernel import lanes
+from angie.generators.kernel import tiles
 from angie.generators.kernel.bits import Key, below, make_key, word_at
-from angie.generators.kernel.lanes import ROWS, Tile, draw_between, make_tile, next_expected
-from angie.generators.kernel.noise import draw_noise, gain_for, seed_lanes
-from angie.generators.kernel.simd import LANES, get, larger, smaller
+from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
+from angie.generators.kernel.simd import WIDTH, get, larger, smaller
+from angie.generators.kernel.tiles import ROWS, Tile, draw_between, make_tile, next_expected
 from angie.generators.request import Fill, Request
 from angie.points import Points
 from angie.rules import limits_of
@@ -77,14 +77,14 @@ def _fill(
     max_steps: int,
 ) -> None:
     count, samples = out.shape
-    state, ends = np.empty((3, LANES), np.uint32), np.empty((2, LANES), tile.dtype)
-    for first in range(0, count, LANES):
-        seed_lanes(state, key, start + first)
+    state, ends = np.empty((3, WIDTH), np.uint32), np.empty((2, WIDTH), tile.dtype)
+    for first in range(0, count, WIDTH):
+        seed_streams(state, key, start + first)
         point = first_point(firsts, start + first)
-        for lane in range(LANES):
-            ends[0, lane] = point
-            point = first_point(firsts, start + first + lane + 1)
-            ends[1, lane] = grid_points + point
+        for element in range(WIDTH):
+            ends[0, element] = point
+            point = first_point(firsts, start + first + element + 1)
+            ends[1, element] = grid_points + point
         last, target = get(ends, 0), get(ends, 1)
         for column in range(0, samples, ROWS):
             rows = min(ROWS, samples - column)
@@ -97,5 +97,5 @@ def _fill(
                     in_frame = grid_points - min_steps * (left - 1)
                     high = smaller(last + max_steps, smaller(target - min_steps * left, in_frame))
                     last = draw_between(low, high, expected, get(tile, row))
-                lanes.keep(out, first, column, tile, row, last)
-            lanes.store(out, first, column, tile, rows)
+                tiles.keep(out, first, column, tile, row, last)
+            tiles.store(out, first, column, tile, rows)

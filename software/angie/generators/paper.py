@@ -1,14 +1,14 @@
-"""`angie`: the paper's algorithm 2 on vector lanes. `reference.angie` is the plain version."""
+"""`angie`: the paper's algorithm 2 on vectors. `reference.angie` is the plain version."""
 
 import numpy as np
 
 from angie.compiling import kernel
 from angie.generators import reference
-from angie.generators.kernel import lanes
+from angie.generators.kernel import tiles
 from angie.generators.kernel.bits import Key, below, make_key, word_at
-from angie.generators.kernel.lanes import ROWS, Tile, draw_between, make_tile, next_expected
-from angie.generators.kernel.noise import draw_noise, gain_for, seed_lanes
-from angie.generators.kernel.simd import LANES, get, smaller
+from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
+from angie.generators.kernel.simd import WIDTH, get, smaller
+from angie.generators.kernel.tiles import ROWS, Tile, draw_between, make_tile, next_expected
 from angie.generators.request import Fill, Request
 from angie.points import Points
 from angie.rules import limits_of
@@ -37,11 +37,13 @@ def _fill(
     max_steps: int,
 ) -> None:
     count, samples = out.shape
-    state, firsts = np.empty((3, LANES), np.uint32), np.empty((1, LANES), tile.dtype)
-    for first in range(0, count, LANES):
-        seed_lanes(state, noise_key, start + first)
-        for lane in range(LANES):
-            firsts[0, lane] = 1 + below(word_at(first_key, start + first + lane), first_period)
+    state, firsts = np.empty((3, WIDTH), np.uint32), np.empty((1, WIDTH), tile.dtype)
+    for first in range(0, count, WIDTH):
+        seed_streams(state, noise_key, start + first)
+        for element in range(WIDTH):
+            firsts[0, element] = 1 + below(
+                word_at(first_key, start + first + element), first_period
+            )
         last = smaller(get(firsts, 0), grid_points - min_steps * (samples - 1))
         for column in range(0, samples, ROWS):
             rows = min(ROWS, samples - column)
@@ -52,5 +54,5 @@ def _fill(
                     expected = next_expected(last, grid_points, left + 1)
                     high = smaller(last + max_steps, grid_points - min_steps * (left - 1))
                     last = draw_between(last + min_steps, high, expected, get(tile, row))
-                lanes.keep(out, first, column, tile, row, last)
-            lanes.store(out, first, column, tile, rows)
+                tiles.keep(out, first, column, tile, row, last)
+            tiles.store(out, first, column, tile, rows)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from angie.errors import SetupError
-from angie.link.packets import FLUSH, Decoder, Packet
+from angie.link.packets import FLUSH, Packet
 from angie.link.protocol import IDLE, Command, Reply, Status, read_status
-from angie.link.transport import NO_OTHER_READER, Transport
+from angie.link.transport import NO_OTHER_READER, PacketReader, Transport
 
 _TRIES = 3
 
@@ -19,15 +19,14 @@ class Channel:
         self.identity: bytes | None = None
         self.last_heard = self.last_sent = transport.now()
         self._on_samples = on_samples
-        self._decoder = Decoder()
+        self._reader = PacketReader(transport)
         self._number = 0
         self._answered = False
-        self._bytes = 0
 
     def send(self, command: Command, payload: bytes = b"") -> bytes:
         """Send a command once, and return its bytes."""
         self._number = (self._number + 1) % 256
-        self._answered, self._bytes = False, 0
+        self._answered, self._reader.bytes = False, 0
         packet = Packet(command, self._number, payload).encode()
         self.transport.write(packet)
         self.last_sent = self.transport.now()
@@ -48,9 +47,7 @@ class Channel:
 
     def listen(self) -> None:
         """Deal with what has arrived, after a short wait if nothing has."""
-        data = self.transport.read()
-        self._bytes += len(data)
-        for packet in self._decoder.feed(data) if data else self._decoder.flush():
+        for packet in self._reader.read():
             self.last_heard = self.transport.now()
             if packet.kind == Reply.SAMPLES:
                 self._on_samples(packet.payload)
@@ -65,8 +62,8 @@ class Channel:
         name = self.transport.name
         if self.identity is not None:
             return f"{name} stopped answering: check the power, the cable, {NO_OTHER_READER}"
-        heard = f"sent {self._bytes:,} bytes, but not a capture design's answer"
+        heard = f"sent {self._reader.bytes:,} bytes, but not a capture design's answer"
         return (
-            f"{name} {heard if self._bytes else 'is silent'}: check `baud`, that it is the UART of "
+            f"{name} {heard if self._reader.bytes else 'is silent'}: check `baud`, that it is the UART of "
             f"a board programmed with a design from `angie build --adc`, {NO_OTHER_READER}"
         )

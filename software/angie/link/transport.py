@@ -7,6 +7,7 @@ from typing import Protocol
 
 from angie import extras
 from angie.errors import SetupError, whole_number
+from angie.link.packets import Decoder, Packet
 from angie.link.protocol import BAUDS, BITS_A_BYTE
 
 # A command and its answer, with a flush before and a packet of samples in between, are fewer.
@@ -32,6 +33,19 @@ class Transport(Protocol):
 
     def close(self) -> None:
         """Let go of the board."""
+
+
+class PacketReader:
+    """The packets that come over a transport. `bytes` counts all that came, whole or not."""
+
+    def __init__(self, transport: Transport) -> None:
+        self._transport, self._decoder, self.bytes = transport, Decoder(), 0
+
+    def read(self) -> list[Packet]:
+        """Those that have arrived, after a short wait if nothing has."""
+        data = self._transport.read()
+        self.bytes += len(data)
+        return self._decoder.feed(data) if data else self._decoder.flush()
 
 
 class SerialTransport:

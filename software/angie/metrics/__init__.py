@@ -16,13 +16,21 @@ from angie.metrics.result import METRICS, Metrics, format_value
 from angie.metrics.tally import Tally
 from angie.points import Points, chunk_rows, chunks
 
-__all__ = ["METRICS", "Fault", "Metrics", "Tally", "evaluate", "format_value", "list_faults"]
+__all__ = [
+    "METRICS",
+    "IncorrectPattern",
+    "Metrics",
+    "Tally",
+    "evaluate",
+    "format_value",
+    "list_faults",
+]
 
 # Each thread has its own table of the grid, so large grids get fewer threads.
 _TABLE_ENTRIES = 2**23
 
 
-class Fault(NamedTuple):
+class IncorrectPattern(NamedTuple):
     """An incorrect pattern, counted from 1, and each rule that it breaks."""
 
     pattern: int
@@ -80,12 +88,12 @@ def evaluate(bank: Bank, *, threads: int | None = None) -> Metrics:
     return first.metrics()
 
 
-def list_faults(bank: Bank, limit: int = 10) -> list[Fault]:
+def list_faults(bank: Bank, limit: int = 10) -> list[IncorrectPattern]:
     """The first `limit` incorrect patterns."""
     return list(islice(_faults(bank), limit))
 
 
-def _faults(bank: Bank) -> Iterator[Fault]:
+def _faults(bank: Bank) -> Iterator[IncorrectPattern]:
     for start, rows in chunks(bank.points):
         for row in np.flatnonzero(rules.incorrect(bank.spec, rows)):
-            yield Fault(start + int(row) + 1, rules.faults(bank.spec, rows[row]))
+            yield IncorrectPattern(start + int(row) + 1, rules.faults(bank.spec, rows[row]))

@@ -29,7 +29,7 @@ def _scan(rows: Any, min_steps: Any, max_steps: Any, keys: Any, facts: Any, hash
         length = len(row)
         while length and row[length - 1] == 0:
             length -= 1
-        # 32-bit arithmetic fills twice the vector lanes.
+        # 32-bit arithmetic fills twice the vector elements.
         short, long = np.uint32(0), np.uint32(0)
         for at in range(length - 1):
             gap = np.uint32(row[at + 1] - row[at])

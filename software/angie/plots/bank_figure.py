@@ -52,7 +52,7 @@ def draw_density(axes: Axes, density: data.Density, title: str, colour: str) -> 
     canvas.in_units(axes.xaxis, "s")
 
 
-def _draw_patterns(axes: Axes, marks: data.Patterns, step: float) -> None:
+def _draw_patterns(axes: Axes, marks: data.Marks, step: float) -> None:
     canvas.label(axes, "The first patterns on the grid", "time in the frame", "pattern")
     rows, steps = int(marks.numbers.max(initial=1)), round(marks.end / step)
     axes.grid(False)
@@ -76,7 +76,7 @@ def _draw_gaps(axes: Axes, gaps: data.Gaps, step: float) -> None:
     canvas.in_units(axes.xaxis, "s")
 
 
-def _draw_spectrum(axes: Axes, spectrum: data.Spectrum | None) -> None:
+def _draw_spectrum(axes: Axes, spectrum: data.MaskSpectrum | None) -> None:
     canvas.label(
         axes, "Spectrum of the mask", "distance from a tone", "alias, relative to the tone"
     )

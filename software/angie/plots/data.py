@@ -17,7 +17,7 @@ from angie.sidelobes import mask_spectrum
 Floats = NDArray[np.float64]
 
 
-class Patterns(NamedTuple):
+class Marks(NamedTuple):
     """A mark for each sample: its pattern, counted from 1, and its time, from 0 to `end`."""
 
     numbers: NDArray[np.int64]
@@ -51,7 +51,7 @@ class Gaps(NamedTuple):
         return [self.shortest - step / 2]
 
 
-class Spectrum(NamedTuple):
+class MaskSpectrum(NamedTuple):
     """|DFT| of the mask over its points: of the first pattern, and as the RMS of the first few.
 
     Zero frequency is left out. Where one value stands for several frequencies, it is their highest.
@@ -65,14 +65,14 @@ class Spectrum(NamedTuple):
     worst_alias: float | None
 
 
-def patterns(bank: Bank, *, count: int = 16, periods: int = 20) -> Patterns:
+def patterns(bank: Bank, *, count: int = 16, periods: int = 20) -> Marks:
     """The first `count` patterns, from the frame's start for so many mean periods."""
     spec = bank.spec
     end = min(spec.grid_points, -(-periods * spec.grid_points // spec.samples))
     rows = bank.points[:count, : 10 * periods]
     row, column = np.nonzero((rows > 0) & (rows <= end))
     times = rows[row, column].astype(np.float64) * float(spec.grid)
-    return Patterns(row + 1, times, float(end * spec.grid))
+    return Marks(row + 1, times, float(end * spec.grid))
 
 
 def density(bank: Bank, *, bins: int = 2000) -> Density:
@@ -113,7 +113,7 @@ def gaps(bank: Bank, *, bins: int = 150) -> Gaps:
     )
 
 
-def spectrum(bank: Bank, *, bins: int = 2000) -> Spectrum | None:
+def spectrum(bank: Bank, *, bins: int = 2000) -> MaskSpectrum | None:
     """The spectrum of the masks; None for a grid of one point, or one too large to transform."""
     spec = bank.spec
     if not 1 < spec.grid_points <= limits.SPECTRUM_POINTS:
@@ -126,7 +126,7 @@ def spectrum(bank: Bank, *, bins: int = 2000) -> Spectrum | None:
     middles = (frequencies[starts] + frequencies[np.append(starts[1:], len(first)) - 1]) / 2
     highest = np.maximum.reduceat
     rms = np.sqrt(highest(power, starts))
-    return Spectrum(middles, highest(first, starts), rms, len(rows), worst)
+    return MaskSpectrum(middles, highest(first, starts), rms, len(rows), worst)
 
 
 def _inner_gaps(bank: Bank) -> Iterator[NDArray[Any]]:

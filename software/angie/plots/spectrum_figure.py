@@ -1,7 +1,10 @@
 """The picture of a power spectral density. Importing this needs the plot extra."""
 
+import textwrap
+
 import numpy as np
 
+from angie.errors import finding_of
 from angie.plots import canvas
 from angie.plots.canvas import Figure
 from angie.plots.style import PALETTE
@@ -24,7 +27,7 @@ def spectrum_figure(psd: Spectrum, unit: str = "") -> Figure:
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, high - 20), high + 1)  # or a flat spectrum's ripple would fill the panel
     axes.set_xlim(psd.frequencies[0], psd.frequencies[-1])
-    caution = "; ".join(warning.partition(":")[0] for warning in psd.warnings[:1])
+    caution = "".join(textwrap.shorten(finding_of(each), 100) for each in psd.warnings[:1])
     canvas.label(
         axes, caution and f"Warning: {caution}", "frequency", f"dB re 1 {unit or 'unit'}²/Hz"
     )

@@ -13,7 +13,7 @@ from typing import Protocol
 
 from angie import atomic
 from angie.bank import Bank
-from angie.errors import AngieError, InputError, quoted
+from angie.errors import AngieError, InputError, Message, quoted
 from angie.recording.appending import appender
 from angie.recording.model import Recording
 from angie.recording.names import require_writable
@@ -25,7 +25,7 @@ BLOCK_SECONDS = 0.1
 _LONG_UNITS = {"min": 60, "h": 3600}
 
 
-class Board(Protocol):
+class SampleSource(Protocol):
     """What `record` needs of an `angie.Device`."""
 
     spec: Spec
@@ -66,7 +66,7 @@ class RecordingSummary:
 
 
 def record(
-    device: Board,
+    device: SampleSource,
     bank: Bank | None = None,
     *,
     path: atomic.PathLike | None = None,
@@ -126,7 +126,7 @@ def record(
     except AngieError as error:
         if (kept := sink.summary).file:
             counts = f"{kept.samples:,} samples, with {kept.lost:,} lost among them"
-            error.args = (f"{error}. {kept.file} keeps {counts}",)
+            error.args = (Message.of(str(error), f"{kept.file} keeps {counts}", ". "),)
         raise
     return sink.summary
 
@@ -201,7 +201,7 @@ class _Sink:
             self._writer.close()
 
 
-def _follow(device: Board, sink: _Sink, deadline: float, stop: threading.Event) -> None:
+def _follow(device: SampleSource, sink: _Sink, deadline: float, stop: threading.Event) -> None:
     """Serve the link in this thread, which never waits for the disk: there is no flow control."""
     with ThreadPoolExecutor(1) as worker:
         busy, due, running = worker.submit(lambda: None), time.monotonic() + BLOCK_SECONDS, True

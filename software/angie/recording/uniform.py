@@ -24,7 +24,7 @@ _CHUNK = 2**16
 _WAV_FLOATS = 3  # the format's tag
 
 
-class Rebuilt(Protocol):
+class HasWaveform(Protocol):
     """A `Recovery` or a `Folded`."""
 
     @property
@@ -72,7 +72,7 @@ def check_waveform(path: atomic.PathLike, source: atomic.PathLike) -> None:
 
 
 def write_waveform(
-    path: atomic.PathLike, found: Rebuilt, waveform_step: Quantity | None, in_volts: bool
+    path: atomic.PathLike, found: HasWaveform, waveform_step: Quantity | None, in_volts: bool
 ) -> Uniform:
     """Write the signal from the first sample to the last, in the format that the name ends in."""
     write = _writer(path)

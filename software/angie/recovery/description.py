@@ -32,7 +32,7 @@ class Trace(NamedTuple):
     style: Literal["line", "faint", "dots", "faint dots", "stems", "marks"] = "line"
 
 
-class Image(NamedTuple):
+class Spectrogram(NamedTuple):
     """Levels in dB, with a row for each `y`."""
 
     x: Floats
@@ -51,7 +51,7 @@ class Panel:
     x_range: tuple[float, float] | None = None
     y_range: tuple[float, float] | None = None
     shaded: Sequence[tuple[float, float]] = ()  # stretches of the axis across
-    image: Image | None = None  # behind the traces
+    image: Spectrogram | None = None  # behind the traces
 
 
 def share(error: float) -> str:

@@ -1,7 +1,7 @@
 """Simulated annealing of one pattern's aliases: the loops that touch every frequency.
 
 The cost is a sum of a high power of the spectrum's magnitude, so the tallest aliases decide it.
-A point adds exp(2πi·f·point) to the spectrum. For `LANES` neighbouring frequencies that is one
+A point adds exp(2πi·f·point) to the spectrum. For `WIDTH` neighbouring frequencies that is one
 factor for the first of them, times a short row that all such blocks share, so no table grows with
 both the grid and the spectrum. There is no maths library and every sum has a fixed order, because
 one bit's difference would end in another bank.
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from angie.aliases import Offsets
 from angie.compiling import kernel
 from angie.generators.kernel.bits import Key, below, fraction, word_at
-from angie.generators.kernel.simd import LANES, get, put
+from angie.generators.kernel.simd import WIDTH, get, put
 from angie.points import Points
 from angie.refine.moves import window
 from angie.rules import Limits
@@ -31,7 +31,7 @@ Floats = NDArray[np.float32]
 
 
 class Frequencies(NamedTuple):
-    """Where the cost looks, in blocks of `LANES`. They count in 1 / (OVERSAMPLING · Kg) cycles."""
+    """Where the cost looks, in blocks of `WIDTH`. They count in 1 / (OVERSAMPLING · Kg) cycles."""
 
     starts: NDArray[np.int64]  # each block's first
     weights: Floats  # a row for each block, with 0 where a frequency does not matter
@@ -50,7 +50,7 @@ class Round(NamedTuple):
 def frequencies_of(spec: Spec, offsets: Sequence[Offsets]) -> Frequencies:
     """The frequencies that cover `offsets`."""
     length = OVERSAMPLING * spec.grid_points
-    weights = np.zeros(-(-(length // 2 + 2) // LANES) * LANES)
+    weights = np.zeros(-(-(length // 2 + 2) // WIDTH) * WIDTH)
     for low, high in offsets:
         weights[math.floor(low * length + 1e-6) : math.ceil(high * length - 1e-6) + 1] = 1
     # The frame's leak falls as 1 / (π·bins). In a long pattern it towers over the random aliases,
@@ -59,32 +59,32 @@ def frequencies_of(spec: Spec, offsets: Sequence[Offsets]) -> Frequencies:
     leak = np.minimum(OVERSAMPLING / (np.pi * near), _FIRST_LEAK)
     weights[near] *= np.minimum(1, 9 / (spec.samples * leak * leak))
     # This keeps every power of the spectrum, from noise to a full copy, within a float's range.
-    blocks = (weights / (spec.samples * max(4, spec.samples / 128))).reshape(-1, LANES)
+    blocks = (weights / (spec.samples * max(4, spec.samples / 128))).reshape(-1, WIDTH)
     used = np.flatnonzero(blocks.any(axis=1))
     angles = 2 * np.pi * np.arange(length) / length
     # Rounded well above the last bits, in which maths libraries differ.
     turns = np.rint(np.stack([np.cos(angles), np.sin(angles)], axis=1) * 2**16) / 2**16
-    return Frequencies(used * LANES, blocks[used].astype(np.float32), turns.astype(np.float32))
+    return Frequencies(used * WIDTH, blocks[used].astype(np.float32), turns.astype(np.float32))
 
 
 def empty_spectrum(frequencies: Frequencies) -> Floats:
     """A row of real parts and a row of imaginary parts for each block."""
-    return np.zeros((2 * len(frequencies.starts), LANES), np.float32)
+    return np.zeros((2 * len(frequencies.starts), WIDTH), np.float32)
 
 
 @kernel(inline="always")
-def _lane_turns(turns: Floats, point: int, row: Floats) -> tuple[Any, Any, int]:
+def _vector_turns(turns: Floats, point: int, row: Floats) -> tuple[Any, Any, int]:
     """What `point` turns by from a block's first frequency to each other, and to the next block."""
     angle = 0
-    for lane in range(LANES):
-        row[0, lane], row[1, lane] = turns[np.uint64(angle), 0], turns[np.uint64(angle), 1]
+    for element in range(WIDTH):
+        row[0, element], row[1, element] = turns[np.uint64(angle), 0], turns[np.uint64(angle), 1]
         angle += point - len(turns) * (angle + point >= len(turns))
     return get(row, 0), get(row, 1), angle
 
 
 @kernel(inline="always")
 def _next_angle(angle: int, stride: int, starts: Any, block: int, point: int, length: int) -> int:
-    if block and starts[np.uint64(block)] - starts[np.uint64(block - 1)] == LANES:
+    if block and starts[np.uint64(block)] - starts[np.uint64(block - 1)] == WIDTH:
         return angle + stride - length * (angle + stride >= length)
     return starts[block] * point % length
 
@@ -94,7 +94,7 @@ def _add(
     out: Floats, spectrum: Floats, point: int, sign: int, frequencies: Frequencies, row: Floats
 ) -> None:
     starts, _, turns = frequencies
-    cosines, sines, stride = _lane_turns(turns, point, row)
+    cosines, sines, stride = _vector_turns(turns, point, row)
     angle = 0
     for block in range(len(starts)):
         angle = _next_angle(angle, stride, starts, block, point, len(turns))
@@ -109,7 +109,7 @@ def _cost_with(
     spectrum: Floats, point: int, squarings: int, frequencies: Frequencies, row: Floats
 ) -> float:
     starts, weights, turns = frequencies
-    cosines, sines, stride = _lane_turns(turns, point, row)
+    cosines, sines, stride = _vector_turns(turns, point, row)
     angle, sums = 0, cosines * 0
     for block in range(len(starts)):
         angle = _next_angle(angle, stride, starts, block, point, len(turns))
@@ -122,15 +122,17 @@ def _cost_with(
         sums = sums + power
     put(row, 0, sums)
     total = 0.0
-    for lane in range(LANES // 4):
-        total += (row[0, lane] + row[0, lane + 8]) + (row[0, lane + 16] + row[0, lane + 24])
+    for element in range(WIDTH // 4):
+        total += (row[0, element] + row[0, element + 8]) + (
+            row[0, element + 16] + row[0, element + 24]
+        )
     return total
 
 
 @kernel()
 def add_points(spectrum: Floats, points: Points, frequencies: Frequencies) -> None:
     """Add each point's share to `spectrum`."""
-    row = np.empty((2, LANES), np.float32)
+    row = np.empty((2, WIDTH), np.float32)
     for point in points:
         _add(spectrum, spectrum, np.int64(point), np.int64(1), frequencies, row)
 
@@ -158,7 +160,7 @@ def anneal(
     An empty `usage` sets no price. Returns the share by which a try changed the cost on average,
     and the rise in the sum of the squared uses.
     """
-    without, row = np.empty_like(spectrum), np.empty((2, LANES), np.float32)
+    without, row = np.empty_like(spectrum), np.empty((2, WIDTH), np.float32)
     cost, changes, tried, crowding = 0.0, 0.0, 0, 0
     for visit in range(settings.visits):
         drawn = visit * (TRIES + 2)

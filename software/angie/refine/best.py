@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from angie.errors import InputError
 from angie.generators import Generator, find
 from angie.generators.request import Fill, Request
-from angie.machine import fill_rows
+from angie.generators.threads import fill_rows
 from angie.points import Points
 from angie.sidelobes import peak_sidelobes, require_spectrum
 from angie.spec import Spec

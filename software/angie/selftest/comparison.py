@@ -29,7 +29,7 @@ class WrongStrobe:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class EdgeMatch:
     """`delay` is the clocks that the pads and the jumper add, or None if no strobe shows it."""
 
     wrong: int
@@ -37,7 +37,7 @@ class Comparison:
     first_wrong: WrongStrobe | None
 
 
-def compare(due: Clocks, edges: Clocks, slack: int) -> Comparison:
+def compare(due: Clocks, edges: Clocks, slack: int) -> EdgeMatch:
     """Compare all but the last of `due`, which only marks the end, with the edges.
 
     Each must have an edge at one delay after it, or up to `slack` clocks more, and no other edge
@@ -54,7 +54,7 @@ def compare(due: Clocks, edges: Clocks, slack: int) -> Comparison:
     return max(outcomes, key=_right_before)
 
 
-def _right_before(outcome: Comparison) -> float:
+def _right_before(outcome: EdgeMatch) -> float:
     return np.inf if outcome.first_wrong is None else outcome.first_wrong.index
 
 
@@ -62,16 +62,16 @@ def _found(due: Clocks, seen: Clocks, slack: int) -> NDArray[np.bool_]:
     return np.searchsorted(seen, due + slack, side="right") > np.searchsorted(seen, due)
 
 
-def _at_delay(due: Clocks, edges: Clocks, delay: int, slack: int) -> Comparison:
+def _at_delay(due: Clocks, edges: Clocks, delay: int, slack: int) -> EdgeMatch:
     seen = edges - delay
     strobes, count = len(due) - 1, int(np.searchsorted(seen, due[-1]))
     wrong = max(strobes, count) - int(_found(due[:-1], seen, slack).sum())
     if not wrong:
-        return Comparison(0, delay, None)
+        return EdgeMatch(0, delay, None)
     both = min(strobes, count)
     offsets = seen[:both] - due[:both]
     index = int(np.append((offsets < 0) | (offsets > slack), True).argmax())
-    return Comparison(min(wrong, strobes), delay, _describe(due, seen, index, slack))
+    return EdgeMatch(min(wrong, strobes), delay, _describe(due, seen, index, slack))
 
 
 def _describe(due: Clocks, seen: Clocks, index: int, slack: int) -> WrongStrobe:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from angie.errors import SetupError
-from angie.link.packets import FLUSH, Decoder, Packet
-from angie.link.transport import Transport
+from angie.link.packets import FLUSH, Packet
+from angie.link.transport import PacketReader, Transport
 from angie.selftest import protocol
 from angie.selftest.protocol import Kind, Seen
 from angie.selftest.setup import Setup
@@ -15,7 +15,7 @@ _WAY_OUT = "program it with the design that `angie selftest` builds from these s
 
 
 @dataclass(frozen=True)
-class Reading:
+class ClockReading:
     """The board's count of clocks, taken at some host time between `asked` and `answered`."""
 
     asked: float
@@ -40,11 +40,11 @@ class Connection:
 
     def __init__(self, transport: Transport, setup: Setup) -> None:
         self.transport, self._setup = transport, setup
-        self._decoder = Decoder()
-        self._tag = self._bytes = 0
+        self._reader = PacketReader(transport)
+        self._tag = 0
         self._identified = self._foreign = False
 
-    def identify(self) -> Reading:
+    def identify(self) -> ClockReading:
         """Make sure that the board holds this very design, and read its count of clocks."""
         for attempt in range(_TRIES):
             asked = self.transport.now()
@@ -57,7 +57,7 @@ class Connection:
                     )
                 self._identified = True
                 uptime = int.from_bytes(payload[1 + protocol.DIGEST_BYTES :], "little")
-                return Reading(asked, uptime, self.transport.now())
+                return ClockReading(asked, uptime, self.transport.now())
         raise SetupError(self._no_answer())
 
     def measure(
@@ -116,9 +116,7 @@ class Connection:
         done = transport.now() + seconds
         deadline = done + transport.timeout
         while transport.now() < deadline:
-            data = transport.read()
-            self._bytes += len(data)
-            for packet in self._decoder.feed(data) if data else self._decoder.flush():
+            for packet in self._reader.read():
                 self._foreign |= packet.kind not in list(Kind)
                 if packet.kind == kind and packet.payload[:1] == bytes([self._tag]):
                     yield packet.payload
@@ -130,5 +128,9 @@ class Connection:
             return f"the board on {name} stopped answering: check its power and the cable"
         if self._foreign:
             return f"the board on {name} holds a capture design, and not the self-test: {_WAY_OUT}"
-        heard = f"sent {self._bytes:,} bytes, but no answer" if self._bytes else "is silent"
+        heard = (
+            f"sent {self._reader.bytes:,} bytes, but no answer"
+            if self._reader.bytes
+            else "is silent"
+        )
         return f"{name} {heard}: check `baud` and that this is the board's UART, and {_WAY_OUT}"

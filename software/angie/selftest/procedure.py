@@ -8,7 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from angie.link.transport import Transport
-from angie.selftest.comparison import Comparison, WrongStrobe, compare
+from angie.selftest.comparison import EdgeMatch, WrongStrobe, compare
 from angie.selftest.connection import Connection, Measurement
 from angie.selftest.protocol import UPTIME_BITS, Seen
 from angie.selftest.setup import LONGEST_DELAY, Setup
@@ -40,7 +40,7 @@ class Outcome:
     """
 
     strobes: int
-    comparison: Comparison
+    comparison: EdgeMatch
     fault: Fault | None = None
     message: str | None = None
     clock_range: tuple[float, float] | None = None

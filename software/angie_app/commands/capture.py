@@ -1,93 +1,23 @@
 """`angie capture`."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from angie import InputError, converters
+from angie import InputError
 from angie.units import counted, format_time
 from angie_app import output
 from angie_app.flags import with_flags
 from angie_app.options.bank import BankOptions
 from angie_app.options.common import Json, Seed, Variance, grouped
-from angie_app.options.signal import SignalOptions, volts
+from angie_app.options.link import LinkOptions
 
 if TYPE_CHECKING:
-    from angie import Bank, Spec
+    from angie import Spec
     from angie.link import Device
     from angie.recording.streaming import RecordingSummary
-
-
-@dataclass(frozen=True)
-class LinkOptions(SignalOptions):
-    """How to reach the board, or what to simulate in its place."""
-
-    port: Annotated[
-        str | None,
-        Option("--port", metavar="PORT|sim", help="The board's serial port, or sim for no board."),
-    ] = None
-    adc: Annotated[
-        str | None, Option(metavar="NAME", help=f"One of {', '.join(converters.CONVERTERS)}.")
-    ] = None
-    baud: Annotated[
-        int | None, Option(metavar="N", help="As the design was built; 3000000 by default.")
-    ] = None
-    full_scale: Annotated[
-        str | None, Option(metavar="VOLTS", help="The top of the input range, if not the design's.")
-    ] = None
-
-    lanes: Annotated[
-        int | None, Option(metavar="L", help="For sim: the steps that a clock holds, up to 32.")
-    ] = None
-    triggered: Annotated[
-        bool, Option("--triggered", help="For sim: an edge starts each frame, and the signal.")
-    ] = False
-
-    def connect(
-        self,
-        patterns: "Bank | Spec | None",
-        frames: int | None,
-        variance: float | None,
-        tell: Callable[[str], None] = output.note,
-    ) -> "Device":
-        """Open the port, or build the simulation, and identify the design."""
-        from angie.link import Device, protocol
-
-        full_scale = None if self.full_scale is None else volts(self.full_scale, "full scale")
-        if self.port is None:
-            raise InputError("name the board's serial port with --port, or try --port sim")
-        if self.port != "sim":
-            if self.tone or self.signal or self.noise or variance is not None:
-                raise InputError("--tone, --signal, --noise and --variance are for --port sim only")
-            if self.lanes is not None or self.triggered:
-                tell("--lanes and --triggered are ignored: a board states its own")
-            baud = protocol.BAUD if self.baud is None else self.baud
-            return Device(self.port, adc=self.adc, baud=baud, full_scale=full_scale)
-
-        from angie_sim import SimulatedBoard
-
-        assert patterns is not None
-        board = SimulatedBoard(
-            patterns,
-            self.waves(),
-            noise=volts(self.noise or "0", "noise"),
-            frames=frames,
-            adc=self.adc or "ad7476a",
-            lanes=1 if self.lanes is None else self.lanes,
-            triggered=self.triggered,
-            variance=variance,
-            full_scale=full_scale,
-            baud=self.baud,
-        )
-        for note in board.notes:
-            tell(note)
-        return Device(board)
 
 
 @grouped
@@ -121,6 +51,7 @@ def command(
       angie capture bank.npz --port sim --adc ad7476a --tone 400kHz --frames 2 -o tone
       angie capture bank.npz --port /dev/ttyUSB1 --length 10min -o long
     """
+    from angie.link.ending import interrupts_held
     from angie.recording.names import require_writable
     from angie.recording.streaming import extent, record
 
@@ -172,40 +103,9 @@ def _steps(spec: "Spec") -> tuple[object, ...]:
     return spec.grid, spec.grid_points, spec.samples, spec.min_steps, spec.max_steps
 
 
-@contextmanager
-def interrupts_held(device: "Device") -> Iterator[threading.Event]:
-    """Once the board samples, turn Ctrl-C into a flag, so that all of them reach the disk."""
-    interrupted = threading.Event()
-
-    def interrupt(*_: object) -> None:
-        if not (device.last_status.running or device.received or interrupted.is_set()):
-            raise KeyboardInterrupt
-        interrupted.set()
-
-    is_main = threading.current_thread() is threading.main_thread()
-    numbers = [signal.SIGINT, signal.SIGTERM] if is_main else []
-    if is_main and hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)  # the terminal closes; under nohup the capture goes on
-    before = {number: signal.signal(number, interrupt) for number in numbers}
-    try:
-        yield interrupted
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-
-
-def losses(summary: "RecordingSummary", device: "Device") -> str:
-    """How many samples a capture that has ended lost to each cause; empty if none."""
-    status = device.last_status
-    causes = {
-        "while the converter was busy": status.missed,
-        "to a full FIFO": status.dropped,
-        "on the way": summary.lost - status.missed - status.dropped,
-    }
-    return ", ".join(f"{count:,} {cause}" for cause, count in causes.items() if count)
-
-
 def _report(summary: "RecordingSummary", device: "Device", as_json: bool) -> None:
+    from angie.link.ending import losses
+
     status = device.last_status
     data = {
         "file": summary.file,

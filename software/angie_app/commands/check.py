@@ -11,7 +11,7 @@ from angie_app.options.common import BankPath, Json, grouped
 from angie_app.options.pattern import Band
 
 if TYPE_CHECKING:
-    from angie.metrics import Fault, Metrics
+    from angie.metrics import IncorrectPattern, Metrics
 
 
 @grouped
@@ -62,7 +62,7 @@ def _rows(metrics: "Metrics") -> list[list[str]]:
     return list(rows.values())
 
 
-def _verdict(metrics: "Metrics", found: "list[Fault]") -> list[str]:
+def _verdict(metrics: "Metrics", found: "list[IncorrectPattern]") -> list[str]:
     if metrics.incorrect:
         unnamed = metrics.incorrect - len(found)
         return [

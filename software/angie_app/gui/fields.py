@@ -20,7 +20,7 @@ class Incomplete(InputError):
     """Nothing is wrong, but an input has yet to be given."""
 
 
-class Field(ui.input):
+class TextField(ui.input):
     """A line of text, with a hint or an error."""
 
     def __init__(
@@ -64,7 +64,9 @@ class Field(ui.input):
 
 def require_right(*inputs: object) -> None:
     """Raise an InputError that names the fields which show an error, if there are any."""
-    names = dict.fromkeys(each.label for each in inputs if isinstance(each, Field) and each.wrong)
+    names = dict.fromkeys(
+        each.label for each in inputs if isinstance(each, TextField) and each.wrong
+    )
     if names:
         raise InputError(f"Correct what is marked: {', '.join(map(str, names))}.")
 

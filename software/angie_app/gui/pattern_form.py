@@ -11,7 +11,7 @@ from angie.refine.best import require_choice
 from angie.signal_band import band_text
 from angie.studies.trials import format_variance
 from angie_app.gui import bounds
-from angie_app.gui.fields import Field, choice, read_number, read_whole, require_right, switch
+from angie_app.gui.fields import TextField, choice, read_number, read_whole, require_right, switch
 from angie_app.gui.recipe import Recipe
 from angie_app.gui.widgets import box, icon_button
 
@@ -25,19 +25,19 @@ class PatternForm:
         self._on_chip = switch("On-chip generator: no ROM", on_change)
         self._generator = choice("Generator", {n: n for n in GENERATORS}, DEFAULT, on_change)
         with box("pair"):
-            self._variance = Field("Variance σ²", "", on_change, hint="how random")
-            self._count = Field("Count", "100", on_change, hint="patterns")
-        self._seed = Field("Seed", "1", on_change)
+            self._variance = TextField("Variance σ²", "", on_change, hint="how random")
+            self._count = TextField("Count", "100", on_change, hint="patterns")
+        self._seed = TextField("Seed", "1", on_change)
         with self._seed.add_slot("append"):
             icon_button("casino", "Draw a new seed", self._draw_seed)
         with box("refinements") as self._refinements:
             self._optimise = switch("Optimise: lower the aliases", on_change)
-            self._band = Field("Band", "", on_change, hint="of the signal, as in 400kHz:450kHz")
+            self._band = TextField("Band", "", on_change, hint="of the signal, as in 400kHz:450kHz")
             self._balance = switch("Balance: use the grid evenly", on_change)
             self._unique = switch("Unique: let no pattern repeat", on_change)
             with box("pair"):
-                self._best_of = Field("Best of", "", on_change, hint="draws for each")
-                self._threads = Field("Threads", "", on_change)
+                self._best_of = TextField("Best of", "", on_change, hint="draws for each")
+                self._threads = TextField("Threads", "", on_change)
         for field, usual in (self._band, "all"), (self._best_of, "1"), (self._threads, "all cores"):
             field.props["placeholder"] = usual
         names = "on_chip generator variance count seed balance unique optimise band best_of threads"
@@ -60,7 +60,7 @@ class PatternForm:
         }
         self._band.visible = refined["optimise"]
 
-        def optional(field: Field, parse: Callable[[str], Any], applies: bool) -> Any:
+        def optional(field: TextField, parse: Callable[[str], Any], applies: bool) -> Any:
             return field.read(lambda text: parse(text) if text and applies else None)
 
         seed = self._seed.read(_read_seed)
@@ -82,7 +82,7 @@ class PatternForm:
             self._variance.tell("not used")
         if on_chip and count:
             self._count.tell("frames to show")
-        fields = (each for each in self.inputs.values() if isinstance(each, Field))
+        fields = (each for each in self.inputs.values() if isinstance(each, TextField))
         if spec is None or count is None or seed is None or any(each.wrong for each in fields):
             return None
         more: dict[str, Any] = {"best_of": best_of, "band": band, "threads": threads}

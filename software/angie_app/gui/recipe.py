@@ -75,7 +75,7 @@ class Recipe:
         return flags(self.spec.as_dict() | chip) if self.on_chip else [BANK_FILE]
 
 
-class Shelf:
+class BankCache:
     """A tab's latest bank, which its views share.
 
     `progress` is the share of the optimising that is done, while there is any. That work ends

@@ -32,10 +32,10 @@ class Findings:
 
     spec: Spec
     metrics: Metrics
-    patterns: data.Patterns
+    patterns: data.Marks
     density: data.Density
     gaps: data.Gaps
-    spectrum: data.Spectrum | None
+    spectrum: data.MaskSpectrum | None
     quality: list[Point]
 
 
@@ -107,7 +107,7 @@ class FindingsPanel:
             remark(meaning.explanation)
 
 
-def _draw_patterns(chart: Chart, marks: data.Patterns, step: float) -> None:
+def _draw_patterns(chart: Chart, marks: data.Marks, step: float) -> None:
     unit, rows = charts.time_unit(marks.end), int(marks.numbers.max(initial=1))
     steps = round(marks.end / step)
     drawn = np.arange(1, steps + 1 if steps <= _MOST_GRID_LINES else 0) * step / unit.size
@@ -152,7 +152,7 @@ def _draw_gaps(chart: Chart, gaps: data.Gaps, step: float) -> None:
     )
 
 
-def _draw_spectrum(chart: Chart, spectrum: data.Spectrum | None) -> None:
+def _draw_spectrum(chart: Chart, spectrum: data.MaskSpectrum | None) -> None:
     if spectrum is None:
         chart.blank("No spectrum: the grid is too large, or a single point.")
         return

@@ -10,7 +10,7 @@ from angie_app.gui import work
 from angie_app.gui.converter_choice import ConverterChoice
 from angie_app.gui.fields import require_right
 from angie_app.gui.pattern_form import PatternForm
-from angie_app.gui.recipe import Recipe, Shelf
+from angie_app.gui.recipe import BankCache, Recipe
 from angie_app.gui.spec_form import SpecForm
 from angie_app.gui.widgets import heading
 
@@ -24,7 +24,7 @@ class Sidebar:
         self._recipe: Recipe | None = None
         closed = work.new_cancel()
         ui.context.client.on_delete(closed.set)
-        self.shelf = Shelf(lambda recipe: recipe == self._recipe and not closed.is_set())
+        self.banks = BankCache(lambda recipe: recipe == self._recipe and not closed.is_set())
         heading("Spec")
         self._spec_form = SpecForm(self._changed, lambda name: self.fill({"adc": name}))
         self.converter = ConverterChoice(self._changed)

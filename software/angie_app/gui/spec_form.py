@@ -7,7 +7,7 @@ from angie import InputError, Spec, SpecError
 from angie.converters import CONVERTERS, preset
 from angie.presets import PRESETS
 from angie.units import counted, format_frequency, format_time, parse_frequency, parse_time
-from angie_app.gui.fields import Field, choice
+from angie_app.gui.fields import TextField, choice
 from angie_app.gui.widgets import box
 
 _CUSTOM = "Your own spec"
@@ -33,7 +33,7 @@ class SpecForm:
         names = {name: name for name in [*_PRESETS, _CUSTOM]}
         self._preset = choice("Start from", names, first, self._fill)
         self.fields = {
-            key: Field(label, typed(spec)[key], on_change, hint=hint)
+            key: TextField(label, typed(spec)[key], on_change, hint=hint)
             for key, (label, hint) in _FIELDS.items()
         }
         gaps = box("pair")

@@ -1,6 +1,5 @@
 """Whether a bank is any good, in plain words. Keeping the limits is not enough."""
 
-import re
 from typing import NamedTuple
 
 from angie import Bank, Metrics
@@ -70,7 +69,7 @@ def on_quality(bank: Bank, metrics: Metrics, *, on_chip: bool = False) -> list[P
         points = [on_aliases(metrics.worst_alias)]
     if advice := better_generator(bank.spec, bank.points, origin(bank), on_chip=on_chip):
         # Its figures leave out the leak beside a tone, and would seem to contradict ours.
-        choice = " and ".join(re.findall(r"`\w+=[^`]+`", advice))
+        choice = " and ".join(advice.arguments)
         points.append(Point("warning", sentence(f"with {choice} the aliases would be much lower")))
     if 2 * metrics.unique < metrics.patterns:
         distinct = f"{metrics.unique:,} distinct"

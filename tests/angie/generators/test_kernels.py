@@ -1,4 +1,4 @@
-"""The lane kernels against the plain generators, and a separate implementation's figures."""
+"""The vector kernels against the plain generators, and a separate implementation's figures."""
 
 from itertools import product
 
@@ -10,9 +10,9 @@ from angie import baselines, rules
 from angie.generation import make_request
 from angie.generators import reference
 from angie.generators.kernel.bits import make_key, word_at
-from angie.generators.kernel.lanes import make_tile
-from angie.generators.kernel.noise import draw_noise, gain_for, seed_lanes
-from angie.generators.kernel.simd import LANES
+from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
+from angie.generators.kernel.simd import WIDTH
+from angie.generators.kernel.tiles import make_tile
 from support import CASE_A, CASE_B, CASE_D, EXPERIMENT_1, need_tool, random_spec, steps_spec
 from support.plain import assert_correct, density_error
 
@@ -33,9 +33,9 @@ SPECS = [EXPERIMENT_1, CASE_A, CASE_B, CASE_D, *EDGES, *map(random_spec, range(4
 
 def noise_of(spec, variance, seed, index):
     """What the kernels draw for one pattern, in the float that they compute in."""
-    state = np.empty((3, LANES), np.uint32)
-    tile = np.empty((spec.samples + 1, LANES), make_tile(spec).dtype)
-    seed_lanes(state, make_key(seed, "noise"), index)
+    state = np.empty((3, WIDTH), np.uint32)
+    tile = np.empty((spec.samples + 1, WIDTH), make_tile(spec).dtype)
+    seed_streams(state, make_key(seed, "noise"), index)
     draw_noise(tile, state, gain_for(variance), 0, spec.samples)
     return tile[:, 0]
 

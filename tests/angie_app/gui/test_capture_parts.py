@@ -10,13 +10,13 @@ import pytest
 import angie
 from angie import InputError, Recording
 from angie.files.samples import Samples
-from angie_app.commands.capture import LinkOptions
 from angie_app.gui import bounds
 from angie_app.gui.capture import outcome, session
 from angie_app.gui.capture.analysis import Material, Settings, analyse, thinned
 from angie_app.gui.capture.files import Inbox, zipped
 from angie_app.gui.recipe import Recipe
 from angie_app.gui.uploads import Upload
+from angie_app.options.link import LinkOptions
 from angie_app.options.samples import SampleOptions, recorded_samples
 from support import EXPERIMENT_1
 from support.link import FakeBoard, looped_steps

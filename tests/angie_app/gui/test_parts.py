@@ -11,7 +11,7 @@ from angie import InputError, Spec
 from angie.files.formats import FORMATS
 from angie_app.gui import bounds
 from angie_app.gui.fields import read_number, read_whole
-from angie_app.gui.recipe import Recipe, Shelf
+from angie_app.gui.recipe import BankCache, Recipe
 from angie_app.gui.report import examine
 from angie_app.gui.takeaway import place
 from angie_app.gui.verdict import on_limits, summed_up
@@ -22,7 +22,7 @@ RECIPE = Recipe(EXPERIMENT_1, "angie-loop", 0.1, 3, seed=0, balance=False)
 
 
 def on_a_board(recipe):
-    return place(recipe, Shelf().bank(recipe), find_board("icebreaker"), triggered=False)
+    return place(recipe, BankCache().bank(recipe), find_board("icebreaker"), triggered=False)
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -64,10 +64,10 @@ def test_only_patterns_that_serve_are_called_good(spec, generator, variance, moo
 
 
 def test_optimising_ends_once_its_recipe_is_not_wanted():
-    shelf = Shelf(lambda recipe: not shelf.progress)
+    banks = BankCache(lambda recipe: not banks.progress)
     with pytest.raises(angie.AngieError, match="given up"):
-        shelf.bank(replace(RECIPE, count=1000, optimise=True))
-    assert shelf.progress is None
+        banks.bank(replace(RECIPE, count=1000, optimise=True))
+    assert banks.progress is None
 
 
 @pytest.mark.parametrize("text", ["12000", "12,000", "12 000", "12_000", "12e3"])

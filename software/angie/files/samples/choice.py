@@ -9,7 +9,7 @@ import numpy as np
 
 from angie.errors import InputError, quoted, unknown
 from angie.files.samples import quantities
-from angie.files.samples.layout import Field, Layout
+from angie.files.samples.layout import Column, TableLayout
 from angie.units import format_time, retyped
 
 _BOOKKEEPING = ("sample in buffer", "sample in window", "trigger", "gap")  # of a logic analyser
@@ -19,20 +19,20 @@ _UNIX_TIMES = 1e9, 4e9  # the years 2001 to 2096
 
 
 @dataclass(frozen=True)
-class Timing:
+class TimeAxis:
     """A row's time: `start` + `unit` · its number in `field`, or its place if that is None."""
 
-    field: Field | None
+    field: Column | None
     unit: float
     account: str
     start: float = 0.0
-    date: Field | None = None  # if it stands apart from the time of day
+    date: Column | None = None  # if it stands apart from the time of day
     note: str | None = None
 
 
 def choose_times(
-    layout: Layout, wanted: str | None, unit: float | None, interval: float | None
-) -> Timing:
+    layout: TableLayout, wanted: str | None, unit: float | None, interval: float | None
+) -> TimeAxis:
     """The times, given the user's column, unit of time, and interval between rows, if any."""
     filled, settings = [field for field in layout.fields if field.is_filled], layout.settings
     if not filled:
@@ -40,7 +40,7 @@ def choose_times(
     if wanted is not None:
         return _from_column(layout, _find(layout.fields, wanted), unit)
     if interval is not None:
-        return Timing(None, interval, f"one row every {format_time(interval)}, as given")
+        return TimeAxis(None, interval, f"one row every {format_time(interval)}, as given")
     counters = (f for f in filled if _is_index(f) and (f is filled[0] or _is_counter(f)))
     index = next(counters, None) if len(filled) > 1 else None
     named = _named_time(filled)
@@ -65,8 +65,8 @@ def choose_times(
 
 
 def choose_values(
-    layout: Layout, timing: Timing, wanted: str | None, quadrature: str | None
-) -> tuple[list[Field], list[str]]:
+    layout: TableLayout, timing: TimeAxis, wanted: str | None, quadrature: str | None
+) -> tuple[list[Column], list[str]]:
     """The column of the values, or those of I and Q, and a note if others were passed over."""
     others = [field for field in layout.fields if field is not timing.field]
     second = [] if quadrature is None else [_find(others, quadrature)]
@@ -90,7 +90,7 @@ def choose_values(
     return chosen, [f"the values are from column {name}: choose another with `column`"]
 
 
-def refuse_decimal_commas(layout: Layout) -> None:
+def refuse_decimal_commas(layout: TableLayout) -> None:
     """Two columns with decimal commas, between commas, would pass for four."""
     filled = [field for field in layout.fields if field.is_filled]
     whole = all(re.fullmatch(r"[+-]?\d*", text) for field in filled for text in field.texts)
@@ -101,7 +101,7 @@ def refuse_decimal_commas(layout: Layout) -> None:
         )
 
 
-def _is_index(field: Field) -> bool:
+def _is_index(field: Column) -> bool:
     if not field.heading.is_index:
         return False
     if field.heading.name or field.heading.unit:
@@ -109,12 +109,12 @@ def _is_index(field: Field) -> bool:
     return field.counts and field.first[0] in (0, 1)
 
 
-def _is_counter(field: Field) -> bool:
+def _is_counter(field: Column) -> bool:
     """Whether it is named as an index and counts, wherever it stands."""
     return bool(field.heading.name) and field.counts and len(field.gaps) > 2
 
 
-def _named_time(filled: Sequence[Field]) -> Field | None:
+def _named_time(filled: Sequence[Column]) -> Column | None:
     """The column that is named or written as time. `x` and `T` may also be a place or heat."""
     if len(filled) == 1 and not filled[0].rises and not filled[0].is_clock:
         return None
@@ -136,14 +136,14 @@ def _named_time(filled: Sequence[Field]) -> Field | None:
     return next(iter([*rising, *clocks, *sure]), None)
 
 
-def _may_be_times(field: Field, alone: bool) -> bool:
+def _may_be_times(field: Column, alone: bool) -> bool:
     """Whether a first column can be times: as one of just two, or because it rises."""
     if field.heading.name.lower() in _BOOKKEEPING:
         return False
     return field.rises or (alone and not field.heading.is_channel)
 
 
-def _unnamed(layout: Layout, fields: Sequence[Field], unit: float | None) -> Timing:
+def _unnamed(layout: TableLayout, fields: Sequence[Column], unit: float | None) -> TimeAxis:
     """The first of `fields` as the times, with a note unless that is beyond doubt."""
     lead = fields[0]
     doubt = None
@@ -161,17 +161,17 @@ def _unnamed(layout: Layout, fields: Sequence[Field], unit: float | None) -> Tim
 
 
 def _from_column(
-    layout: Layout, field: Field, unit: float | None, interval: float | None = None
-) -> Timing:
+    layout: TableLayout, field: Column, unit: float | None, interval: float | None = None
+) -> TimeAxis:
     if field.is_clock:
         if unit is not None:
             raise InputError(f"{field.label} holds a clock's times: leave out `time_unit`")
         dates = (f for f in layout.fields if f.is_clock and ":" not in f.texts[0])
         dated = re.match(r"\d+[-/.]", field.texts[0])
         date = None if dated else next(dates, None)
-        return Timing(field, 1.0, f"{field.label}, a clock's, from its first row", date=date)
+        return TimeAxis(field, 1.0, f"{field.label}, a clock's, from its first row", date=date)
     if field.cell_unit == "s":
-        return Timing(field, 1.0, f"{field.label}, in the units of its cells")
+        return TimeAxis(field, 1.0, f"{field.label}, in the units of its cells")
     stated = field.heading.seconds() if unit is None else None
     if unit is None and stated is None and layout.settings.time_unit:
         stated = quantities.seconds(layout.settings.time_unit)
@@ -188,25 +188,25 @@ def _from_column(
         return _without_unit(field)
     scale = unit or stated or 1.0
     account = f"{field.label}, in {quantities.time_name(scale)}{', as given' * bool(unit)}"
-    return Timing(field, scale, account)
+    return TimeAxis(field, scale, account)
 
 
-def _without_unit(field: Field) -> Timing:
+def _without_unit(field: Column) -> TimeAxis:
     """Seconds, unless the numbers are as large as Unix times in a smaller unit."""
     for unit in 1e-3, 1e-6, 1e-9:
         if all(_UNIX_TIMES[0] < count * unit < _UNIX_TIMES[1] for count in field.first):
             account = f"{field.label}, taken as Unix time in {quantities.time_name(unit)}"
             note = f"the times are from {account}: give `time_unit` if that is wrong"
-            return Timing(field, unit, account, note=note)
-    return Timing(field, 1.0, f"{field.label}, taken as seconds")
+            return TimeAxis(field, unit, account, note=note)
+    return TimeAxis(field, 1.0, f"{field.label}, taken as seconds")
 
 
-def _counted(index: Field | None, interval: float, source: str, start: float) -> Timing:
+def _counted(index: Column | None, interval: float, source: str, start: float) -> TimeAxis:
     what = "one row" if index is None else f"{index.label} counts one"
-    return Timing(index, interval, f"{what} every {format_time(interval)}, {source}", start)
+    return TimeAxis(index, interval, f"{what} every {format_time(interval)}, {source}", start)
 
 
-def _no_times(filled: Sequence[Field], index: Field | None) -> InputError:
+def _no_times(filled: Sequence[Column], index: Column | None) -> InputError:
     listed = ", ".join(field.label for field in filled[:_MOST_LISTED])
     way_out = (
         "give `sample_rate`, or name the times with `time_column`"
@@ -219,7 +219,7 @@ def _no_times(filled: Sequence[Field], index: Field | None) -> InputError:
     )
 
 
-def _no_values(layout: Layout) -> InputError:
+def _no_values(layout: TableLayout) -> InputError:
     for field in layout.fields:
         wrong = next((text for text in field.texts if field.parse(text) is None), None)
         if wrong is not None and not field.is_filled:
@@ -230,7 +230,7 @@ def _no_values(layout: Layout) -> InputError:
     return InputError("most rows lack a time or a value: write both on each line")
 
 
-def _is_bookkeeping(field: Field, layout: Layout, timing: Timing) -> bool:
+def _is_bookkeeping(field: Column, layout: TableLayout, timing: TimeAxis) -> bool:
     """Whether the column is a counter, a flag, or the times over again."""
     if field.is_clock or field.heading.name.lower() in _BOOKKEEPING:
         return True
@@ -249,14 +249,14 @@ def _is_bookkeeping(field: Field, layout: Layout, timing: Timing) -> bool:
     return field.heading.is_time and (field.rises or bool(is_part))
 
 
-def _likeliest(signals: Sequence[Field], timing: Timing) -> Field:
+def _likeliest(signals: Sequence[Column], timing: TimeAxis) -> Column:
     named = [field for field in signals if field.heading.name.lower().startswith("value")]
     buses = [field for field in signals if (field.heading.bits or 0) > 1]
     later = [field for field in signals if timing.field is None or field.at > timing.field.at]
     return (named * (len(named) == 1) or buses or later or signals)[0]
 
 
-def _quadratures(signals: Sequence[Field]) -> list[Field]:
+def _quadratures(signals: Sequence[Column]) -> list[Column]:
     """The columns named as I and Q, or as real and imaginary parts."""
     for names in _QUADRATURES.items():
         pair = [
@@ -276,7 +276,7 @@ def _bare(name: str) -> str:
     return re.sub(r"\s*[(\[].*", "", name).strip().lower()
 
 
-def _find(fields: Sequence[Field], wanted: str) -> Field:
+def _find(fields: Sequence[Column], wanted: str) -> Column:
     """By its number, its whole name, or its name without a unit, a width or a path."""
     names = {str(field.at + 1): field for field in fields}
     spellings = (str.lower, _bare, lambda name: _bare(name).rpartition("/")[2], _first_word)

@@ -15,7 +15,7 @@ from angie.files.common import cells
 from angie.files.common.cells import Line
 from angie.files.samples import header, notation
 from angie.files.samples.header import Column
-from angie.files.samples.settings import Settings, read_settings
+from angie.files.samples.settings import StatedSettings, read_settings
 
 HEAD_LINES = 2000  # the table must start within these
 
@@ -24,7 +24,7 @@ _SIDE = 3  # the columns of settings that some oscilloscopes put beside the tabl
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class Column:
     """A column of the table, as far as its heading and its first rows show it."""
 
     at: int
@@ -73,17 +73,17 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """Where a table starts among the first lines, and what is known of it."""
 
     start: int
-    fields: list[Field]
-    settings: Settings
+    fields: list[Column]
+    settings: StatedSettings
     preamble: frozenset[str]
     notes: tuple[str, ...]
 
 
-def find_layout(head: list[Line]) -> Layout:
+def find_layout(head: list[Line]) -> TableLayout:
     """The layout of the file that starts with these lines."""
     start, good = _table_start(head)
     numbered = start == 0 and _is_numbered(head)
@@ -101,7 +101,7 @@ def find_layout(head: list[Line]) -> Layout:
     settings = read_settings(stated)
     notes = ("line 1 is taken for the columns' numbers, and left out",) * numbered
     fields = _fields(rows, headings, settings)
-    return Layout(start, fields, settings, frozenset(map(str.strip, preamble)), notes)
+    return TableLayout(start, fields, settings, frozenset(map(str.strip, preamble)), notes)
 
 
 def _uncommented(line: str) -> str:
@@ -109,7 +109,7 @@ def _uncommented(line: str) -> str:
     return line if re.match(r'"#"[,;\t]"', line) else cells.comment(line) or line
 
 
-def _fields(rows: list[list[str]], preamble: list[str], settings: Settings) -> list[Field]:
+def _fields(rows: list[list[str]], preamble: list[str], settings: StatedSettings) -> list[Column]:
     """Out to the last column that has any numbers."""
     texts = [
         tuple(row[at] if at < len(row) else "" for row in rows) for at in range(max(map(len, rows)))
@@ -124,7 +124,9 @@ def _fields(rows: list[list[str]], preamble: list[str], settings: Settings) -> l
         radix = _radix(heading, texts[at])
         parse, is_plain = _parser(radix, texts[at], marks[at] or usual)
         first = [math.nan if (value := parse(text)) is None else value.real for text in texts[at]]
-        fields.append(Field(at, heading, texts[at], np.array(first, float), parse, radix, is_plain))
+        fields.append(
+            Column(at, heading, texts[at], np.array(first, float), parse, radix, is_plain)
+        )
     return fields
 
 
@@ -157,7 +159,7 @@ def _mostly(test: Callable[[str], object], texts: Sequence[str]) -> bool:
     return 2 * sum(bool(test(text)) for text in texts) > len(texts)
 
 
-def _headings(preamble: list[str], used: list[bool], settings: Settings) -> list[Column]:
+def _headings(preamble: list[str], used: list[bool], settings: StatedSettings) -> list[Column]:
     """Where runs of tabs leave empty columns, the names belong to the others."""
     named = header.columns(preamble, len(used))
     if all(used) or any(named[at].is_time for at in np.flatnonzero(used)):
@@ -169,7 +171,7 @@ def _headings(preamble: list[str], used: list[bool], settings: Settings) -> list
     return spread if any(heading.is_time for heading in spread) else named
 
 
-def _named(headings: list[Column], used: list[bool], settings: Settings) -> list[Column]:
+def _named(headings: list[Column], used: list[bool], settings: StatedSettings) -> list[Column]:
     """With the channels' names from the settings. What heads those columns is then their unit."""
     places = np.flatnonzero(used)[::-1].tolist()
     if 0 <= len(places) - len(settings.channels) <= 1:

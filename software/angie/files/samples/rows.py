@@ -11,13 +11,13 @@ from angie.errors import InputError, quoted
 from angie.files.common import cells
 from angie.files.common.cells import Line
 from angie.files.samples import notation
-from angie.files.samples.choice import Timing
+from angie.files.samples.choice import TimeAxis
 from angie.files.samples.header import RULER
-from angie.files.samples.layout import Field, Layout
+from angie.files.samples.layout import Column, TableLayout
 
 
 @dataclass
-class Rows:
+class TableRows:
     """A table's rows, with the column of times first if there is one."""
 
     numbers: NDArray[Any]
@@ -26,8 +26,8 @@ class Rows:
 
 
 def read_rows(
-    lines: Iterable[Line], layout: Layout, timing: Timing, values: Sequence[Field]
-) -> Rows:
+    lines: Iterable[Line], layout: TableLayout, timing: TimeAxis, values: Sequence[Column]
+) -> TableRows:
     """Every row. A cell that is no number is an error, unless its whole line is words."""
     clock = timing.field if timing.field is not None and timing.field.is_clock else None
     fields = [*filter(None, [None if clock else timing.field]), *values]
@@ -58,18 +58,18 @@ def read_rows(
             kept.append(number)
         blocks.append(np.array(block).reshape(-1, len(fields)))
         numbers.append(np.array(kept, np.int64))
-    rows = Rows(np.concatenate(blocks), np.concatenate(numbers), remarks)
+    rows = TableRows(np.concatenate(blocks), np.concatenate(numbers), remarks)
     if clock:
         rows.numbers = np.column_stack((_seconds(stamps, rows.lines), rows.numbers))
     return rows
 
 
-def is_page_heading(text: str, layout: Layout) -> bool:
+def is_page_heading(text: str, layout: TableLayout) -> bool:
     """Whether the line is one that a listing repeats on each page."""
     return text.strip() in layout.preamble or RULER.fullmatch(text) is not None
 
 
-def _is_remark(text: str, row: list[str], layout: Layout) -> bool:
+def _is_remark(text: str, row: list[str], layout: TableLayout) -> bool:
     if is_page_heading(text, layout) or text.startswith("Step Information"):
         return True
     is_words = len(layout.fields) > 1 or len(text.split()) > 1 or not any(map(str.isdigit, text))

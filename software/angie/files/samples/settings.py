@@ -26,7 +26,7 @@ _LABELLED = re.compile(r"(\w+): ?([^\s,;]+)")
 
 
 @dataclass(frozen=True)
-class Settings:
+class StatedSettings:
     """Each part is empty unless the file states it."""
 
     interval: float | None = None  # in seconds
@@ -43,7 +43,7 @@ class Settings:
         return units.pop() if len(units) == 1 else ""
 
 
-def read_settings(lines: Sequence[str]) -> Settings:
+def read_settings(lines: Sequence[str]) -> StatedSettings:
     """The settings in lines of text, in the spellings of the common instruments."""
     lines = [*_turned(lines), *lines]
     intervals = [(key, value) for key, value in _times(_INTERVAL, lines) if value > 0]
@@ -51,7 +51,7 @@ def read_settings(lines: Sequence[str]) -> Settings:
     names = next((found[1] for line in lines if (found := _NAMES.match(line))), "")
     value_units = _rest("vertical|y|v", lines)
     labelled = tuple(_LABELLED.findall(value_units))
-    return Settings(
+    return StatedSettings(
         interval,
         name,
         next((value for _, value in _times(_START, lines)), 0.0),

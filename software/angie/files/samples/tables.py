@@ -14,8 +14,8 @@ from angie.errors import InputError, quoted
 from angie.files.common import cells
 from angie.files.common.input_file import InputFile, opened
 from angie.files.samples import choice, notation, quantities
-from angie.files.samples.layout import HEAD_LINES, Field, Layout, find_layout
-from angie.files.samples.rows import Rows, is_page_heading, read_rows
+from angie.files.samples.layout import HEAD_LINES, Column, TableLayout, find_layout
+from angie.files.samples.rows import TableRows, is_page_heading, read_rows
 from angie.units import Quantity, format_time, parse_frequency, parse_time, retyped
 
 Floats = NDArray[np.floating[Any]]
@@ -112,8 +112,8 @@ def write_samples(
         file.write(f"time (s),{','.join(names)}\n".encode())
         for times, values in chain(first, runs):
             # Fifteen digits hide a float's rounding, but cannot tell a clock's timestamps apart.
-            crowded = (np.abs(np.diff(times)) < 1e-12 * np.abs(times[1:])).any()
-            row = ("%r" if crowded else "%.15g") + ",%.9g" * len(names) + "\n"
+            need_more_digits = (np.abs(np.diff(times)) < 1e-12 * np.abs(times[1:])).any()
+            row = ("%r" if need_more_digits else "%.15g") + ",%.9g" * len(names) + "\n"
             parts = (values.real, values.imag) if is_complex else (values,)
             file.write(cells.formatted(row, np.column_stack((times, *parts))))
 
@@ -142,7 +142,9 @@ def _interval(rate: Quantity | None) -> float | None:
     return float(1 / hertz)
 
 
-def _first_run(rows: Rows, layout: Layout, timing: choice.Timing, notes: list[str]) -> Rows:
+def _first_run(
+    rows: TableRows, layout: TableLayout, timing: choice.TimeAxis, notes: list[str]
+) -> TableRows:
     """A simulator lists run after run, with a line of words before the times start again."""
     words = [line for line in rows.remarks if not is_page_heading(line[1], layout)]
     for number, _ in rows.remarks if timing.field is not None else ():
@@ -150,7 +152,7 @@ def _first_run(rows: Rows, layout: Layout, timing: choice.Timing, notes: list[st
         if 0 < at < len(rows.lines) and rows.numbers[at, 0].real < rows.numbers[at - 1, 0].real:
             notes.append(f"the times start again after line {number}: only the first run is read")
             words = [line for line in words if line[0] < number]
-            rows = Rows(rows.numbers[:at], rows.lines[:at])
+            rows = TableRows(rows.numbers[:at], rows.lines[:at])
             break
     if words:
         notes.append(
@@ -160,7 +162,9 @@ def _first_run(rows: Rows, layout: Layout, timing: choice.Timing, notes: list[st
     return rows
 
 
-def _times(rows: Rows, layout: Layout, timing: choice.Timing, notes: list[str]) -> Floats:
+def _times(
+    rows: TableRows, layout: TableLayout, timing: choice.TimeAxis, notes: list[str]
+) -> Floats:
     places = np.arange(float(len(rows.lines)))
     counts = places if timing.field is None else rows.numbers[:, 0].real
     times: Floats = timing.start + counts * timing.unit
@@ -176,7 +180,9 @@ def _times(rows: Rows, layout: Layout, timing: choice.Timing, notes: list[str]) 
     return times
 
 
-def _usable(rows: Rows, times: Floats, parts: NDArray[Any], notes: list[str]) -> NDArray[np.bool_]:
+def _usable(
+    rows: TableRows, times: Floats, parts: NDArray[Any], notes: list[str]
+) -> NDArray[np.bool_]:
     """Which rows have a value. One with a value and no time is an error."""
     empty = np.isnan(parts).any(axis=1)
     beyond = (np.abs(parts) > _OVERLOAD).any(axis=1) & ~empty
@@ -196,7 +202,11 @@ def _usable(rows: Rows, times: Floats, parts: NDArray[Any], notes: list[str]) ->
 
 
 def _values(
-    parts: NDArray[Any], fields: Sequence[Field], layout: Layout, signed: bool, notes: list[str]
+    parts: NDArray[Any],
+    fields: Sequence[Column],
+    layout: TableLayout,
+    signed: bool,
+    notes: list[str],
 ) -> tuple[NDArray[Any], bool, str]:
     """The values, whether they are volts, and the account of them."""
     columns, accounts, in_volts = [], [], True
@@ -213,7 +223,7 @@ def _values(
     return columns[0] + 1j * columns[1], in_volts, f"I: {accounts[0]}; Q: {accounts[1]}"
 
 
-def _with_sign(codes: NDArray[Any], field: Field, signed: bool, notes: list[str]) -> NDArray[Any]:
+def _with_sign(codes: NDArray[Any], field: Column, signed: bool, notes: list[str]) -> NDArray[Any]:
     bits = field.heading.bits
     if bits is None or bits > 64 or np.iscomplexobj(codes):
         if signed:
@@ -230,7 +240,7 @@ def _with_sign(codes: NDArray[Any], field: Field, signed: bool, notes: list[str]
     return turned if signed else codes
 
 
-def _lists_edges(layout: Layout, time: Field) -> bool:
+def _lists_edges(layout: TableLayout, time: Column) -> bool:
     """Whether the table has only levels, in a row for each change, as a logic analyser's has."""
     levels = np.array([f.first for f in layout.fields if f.is_filled and f is not time])
     if levels.shape[-1] < _FEWEST_EDGES or not np.isin(levels, (0, 1)).all():

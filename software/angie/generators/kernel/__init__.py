@@ -1,1 +1,1 @@
-"""What the generators' kernels share: random bits, noise, vector lanes and sorting."""
+"""What the generators' kernels share: random bits, noise, vectors and sorting."""

@@ -1,4 +1,4 @@
-"""Gaussian noise for many patterns at once, each pattern a vector lane with its own stream.
+"""Gaussian noise for many patterns at once, each pattern a vector element with its own stream.
 
 Only integer operations and IEEE 754 add, multiply and square root are used, with no fast-math and
 no library function, so every CPU gives the same bits.
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from angie.compiling import kernel
 from angie.generators.kernel.bits import Key, subkey
 from angie.generators.kernel.simd import (
-    LANES,
+    WIDTH,
     Vector,
     bits_as_float,
     float_as_bits,
@@ -34,11 +34,11 @@ def gain_for(variance: float) -> float:
 
 
 @kernel()
-def seed_lanes(state: State, key: Key, first: int) -> None:
+def seed_streams(state: State, key: Key, first: int) -> None:
     """Start the streams of patterns `first`, `first + 1`, …: 96 bits in each column of `state`."""
-    for lane in range(LANES):
-        low, high = subkey(key, first + lane)
-        state[0, lane], state[1, lane], state[2, lane] = low, low >> np.uint64(32), high
+    for element in range(WIDTH):
+        low, high = subkey(key, first + element)
+        state[0, element], state[1, element], state[2, element] = low, low >> np.uint64(32), high
 
 
 @njit(forceinline=True)
@@ -80,7 +80,7 @@ def normal_pair(radial: Vector, angular: Vector, gain: float) -> tuple[Vector, V
 
 @kernel()
 def draw_noise(tile: NDArray[Any], state: State, gain: float, column: int, rows: int) -> None:
-    """Put draws `column`, `column + 1`, … of each lane in the rows of `tile`, a pair at a time."""
+    """Put draws `column`, `column + 1`, … of each element in the rows of `tile`, a pair at a time."""
     a, b, c = get(state, 0), get(state, 1), get(state, 2)
     for row in range(0, rows, 2):
         radial, a, b, c = _sfc32(a, b, c, column + row)

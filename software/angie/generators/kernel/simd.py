@@ -1,9 +1,9 @@
-"""A Numba type for `LANES` numbers at once, which LLVM maps onto the vector registers of any CPU.
+"""A Numba type for `WIDTH` numbers at once, which LLVM maps onto the vector registers of any CPU.
 
 Left to vectorise loops by itself, LLVM works on one register at a time and waits on each long
 chain of dependent steps. A value several registers wide keeps the units busy.
 
-Operators work lane by lane and keep the vector's type; a scalar operand is spread over the lanes.
+Operators work element by element and keep the vector's type; a scalar operand is spread over the elements.
 """
 
 import operator
@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 32
+WIDTH = 32
 SQUARE = 8
 
 Vector = Any  # exists only inside compiled code
@@ -31,7 +31,7 @@ class _Vector(types.Type):
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Vector) -> None:
         element = manager.lookup(kind.dtype).get_value_type()
-        super().__init__(manager, kind, ir.VectorType(element, LANES))
+        super().__init__(manager, kind, ir.VectorType(element, WIDTH))
 
 
 def _shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
@@ -44,11 +44,11 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, kind: _Vector) -
     blank = context.get_value_type(kind)(ir.Undefined)
     scalar = context.cast(builder, value, given, kind.dtype)
     return _shuffle(
-        builder, builder.insert_element(blank, scalar, ir.IntType(32)(0)), blank, [0] * LANES
+        builder, builder.insert_element(blank, scalar, ir.IntType(32)(0)), blank, [0] * WIDTH
     )
 
 
-def _lanewise(emit: Callable[..., Any], kind: _Vector, *given: Any) -> Any:
+def _elementwise(emit: Callable[..., Any], kind: _Vector, *given: Any) -> Any:
     """What an intrinsic returns if it works on vectors of `kind`, with its scalars spread."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -59,22 +59,24 @@ def _lanewise(emit: Callable[..., Any], kind: _Vector, *given: Any) -> Any:
 
 
 def _binary(emit: Callable[..., Any]) -> Any:
-    return intrinsic(lambda typing, a, b: _lanewise(emit, a if isinstance(a, _Vector) else b, a, b))
+    return intrinsic(
+        lambda typing, a, b: _elementwise(emit, a if isinstance(a, _Vector) else b, a, b)
+    )
 
 
 def _unary(name: str) -> Any:
     @intrinsic
-    def lanewise(typing: Any, a: Any) -> Any:
+    def elementwise(typing: Any, a: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             kind = values[0].type
-            full_name = f"llvm.{name}.v{LANES}{kind.element.intrinsic_name}"
+            full_name = f"llvm.{name}.v{WIDTH}{kind.element.intrinsic_name}"
             declared = ir.FunctionType(kind, [kind])
             function = cgutils.get_or_insert_function(builder.module, declared, full_name)
             return builder.call(function, values)
 
         return a(a), generate
 
-    return lanewise
+    return elementwise
 
 
 def _define(symbol: Any, on_integers: str, on_floats: str | None = None) -> None:
@@ -82,12 +84,12 @@ def _define(symbol: Any, on_integers: str, on_floats: str | None = None) -> None
         whole = isinstance(a.type.element, ir.IntType)
         return getattr(builder, on_integers if whole else on_floats or "")(a, b)
 
-    lanewise = _binary(emit)
+    elementwise = _binary(emit)
 
     @overload(symbol, jit_options={"forceinline": True})
     def typed(a: Any, b: Any) -> Any:
         def apply(a: Any, b: Any) -> Any:
-            return lanewise(a, b)
+            return elementwise(a, b)
 
         return apply if isinstance(a, _Vector) or isinstance(b, _Vector) else None
 
@@ -109,25 +111,25 @@ nearest = _unary("round")  # the paper's [·]: halves go away from zero
 
 @intrinsic
 def on_grid_or(typing: Any, points: Any, end: Any, otherwise: Any) -> Any:
-    """`points` where 0 < point <= end, and `otherwise` in the other lanes."""
+    """`points` where 0 < point <= end, and `otherwise` in the other elements."""
 
     def emit(builder: Any, value: Any, last: Any, other: Any) -> Any:
         above = builder.fcmp_ordered(">", value, value.type(None))
         within = builder.and_(above, builder.fcmp_ordered("<=", value, last))
         return builder.select(within, value, other)
 
-    return _lanewise(emit, points, points, end, otherwise)
+    return _elementwise(emit, points, points, end, otherwise)
 
 
 def _changing(dtype: Any, instruction: str) -> Any:
     @intrinsic
-    def lanewise(typing: Any, a: Any) -> Any:
+    def elementwise(typing: Any, a: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return getattr(builder, instruction)(*values, context.get_value_type(_Vector(dtype)))
 
         return _Vector(dtype)(a), generate
 
-    return lanewise
+    return elementwise
 
 
 signed_to_float = _changing(types.float32, "sitofp")
@@ -145,11 +147,11 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, at: list[Any], w
 
 @intrinsic
 def get(typing: Any, table: Any, row: Any) -> Any:
-    """`table[row]`, from a C-ordered array of `LANES` columns."""
+    """`table[row]`, from a C-ordered array of `WIDTH` columns."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         at = [values[1], values[1].type(0)]
-        pointer, vector = _address(context, builder, table, values[0], at, LANES)
+        pointer, vector = _address(context, builder, table, values[0], at, WIDTH)
         return builder.load(pointer, align=1, typ=vector)
 
     return _Vector(table.dtype)(table, types.intp), generate
@@ -161,7 +163,7 @@ def put(typing: Any, table: Any, row: Any, value: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         at = [values[1], values[1].type(0)]
-        pointer, vector = _address(context, builder, table, values[0], at, LANES)
+        pointer, vector = _address(context, builder, table, values[0], at, WIDTH)
         builder.store(builder.fpext(values[2], vector), pointer, align=1)
 
     return types.void(table, types.intp, value), generate

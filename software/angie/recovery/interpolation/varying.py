@@ -6,10 +6,10 @@ import numpy as np
 
 from angie.recovery.description import (
     MOST_ROWS,
-    Image,
     Panel,
     Parts,
     Rows,
+    Spectrogram,
     Trace,
     amount,
     decibels,
@@ -87,7 +87,7 @@ class Varying(Interpolated):
     def panels(cls, found: Recovery) -> tuple[Panel, Panel]:
         track = found.details["track"]["frequencies_hz"]
         times, frequencies, density = found.details["spectrogram"].values()
-        image = Image(times - found.times[0], frequencies, decibels(np.sqrt(density.T)))
+        image = Spectrogram(times - found.times[0], frequencies, decibels(np.sqrt(density.T)))
         strongest = Trace("strongest", image.x, track, "marks")
         heights = frequencies[0], frequencies[-1]
         lower = Panel("Spectrogram", "time", "frequency", [strongest], None, heights, image=image)

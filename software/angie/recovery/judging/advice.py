@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from angie.errors import Message
 from angie.recovery.description import share
 from angie.recovery.fitting.model import Model
 from angie.recovery.fitting.task import Task
@@ -38,7 +39,7 @@ def misfit(model: Model, error: float, was_chosen: bool) -> str | None:
                 f"{off}: {best}, fits the samples, but they do not pin it down between them; "
                 "a higher mean rate would"
             )
-        return f"{off}: {best}, misses samples that it did not see by {seen:.0%}; {ways}"
+        return Message.of(f"{off}: {best}, misses samples that it did not see by {seen:.0%}", ways)
     problem = (
         f"the signal is not sparse{'' if full else ', or is very noisy'}: "
         f"{counted(count, 'tone')}{', the most that were sought,' if full else ''} "
@@ -54,7 +55,7 @@ def misfit(model: Model, error: float, was_chosen: bool) -> str | None:
     if not full and (burst := _burst(model)):
         return f"{off}: {problem}. {burst}"
     others = ", and no other model fits" * (was_chosen and not full)
-    return f"{off}: {problem}{others}, so do not trust the result; {ways}"
+    return Message.of(f"{off}: {problem}{others}, so do not trust the result", ways)
 
 
 def _burst(model: Model) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from angie.errors import InputError
+from angie.errors import InputError, Message
 from angie.recovery.arrays import Floats
 from angie.recovery.samples.spacing import adaptive_step, resampled, unrounded
 from angie.units import format_frequency, format_time
@@ -168,10 +168,11 @@ def _on_grid(times: Floats, grid: float) -> Band:
         return Band(0.5 / grid, None, times, (warning,))
     stride = int(np.gcd.reduce(steps.astype(np.int64)))
     top = 0.5 / (stride * grid)
-    warning = (
+    warning = Message.of(
         f"every gap is a multiple of {format_time(stride * grid)}, so a tone above "
-        f"{format_frequency(top)} shows as a lower one: sample less regularly, "
-        "or check the unit of `times`"
+        f"{format_frequency(top)} shows as a lower one: sample less regularly",
+        "or check the unit of `times`",
+        ", ",
     )
     warnings = (warning,) if stride > 1 else ()
     return Band(top, stride * grid, times[0] + steps * grid, warnings, asked_top=0.5 / grid)

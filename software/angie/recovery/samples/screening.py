@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from angie.errors import Message
 from angie.recovery.arrays import Floats, Indices, Values
 from angie.recovery.samples.checks import FEWEST_SAMPLES, Given, is_reading
 from angie.recovery.samples.grid import Band, find_band
@@ -17,16 +18,16 @@ _REASONS = {
     "missing": ("no-data marker", "they hold no number"),
     "marker": (
         "no-data marker",
-        f"the value is far from the others, and has none of their noise; {_KEEP}",
+        "the value is far from the others, and has none of their noise",
     ),
     "glitch": (
         "glitch",
         "the samples on either side show no sign of it, but a real spike that is shorter than "
-        f"the gaps would look the same; {_KEEP}",
+        "the gaps would look the same",
     ),
     "clipped": (
         "clipped sample",
-        f"the signal runs into a limit there, so lower the input's level; {_KEEP}",
+        "the signal runs into a limit there, so lower the input's level",
     ),
     "repeat": ("repeat", "each has the time of another sample, and they are averaged"),
 }
@@ -46,7 +47,9 @@ class Group:
     times: Floats
     values: Values
 
-    def __str__(self) -> str:
+    @property
+    def warning(self) -> str:
+        """Which they are, and why."""
         named = zip(self.times[:_NAMED].tolist(), self.values[:_NAMED].tolist(), strict=True)
         which = ", ".join(f"{value:.6g} at {format_time(time, 9)}" for time, value in named)
         which += f" and {len(self.times) - _NAMED:,} more" * (len(self.times) > _NAMED)
@@ -54,7 +57,8 @@ class Group:
             return f"{counted(len(self.times), 'sample')} ({which}) {_DOUBTS[self.kind]}"
         noun, reason = _REASONS[self.kind]
         number = counted(len(self.times), noun).replace("glitchs", "glitches")
-        return f"left out {number} ({which}): {reason}"
+        way_back = _KEEP * (self.kind not in ("missing", "repeat"))
+        return Message.of(f"left out {number} ({which}): {reason}", way_back)
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,7 @@ class Screened:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The band's, and one for each group."""
-        return (*self.band.warnings, *map(str, self.groups))
+        return (*self.band.warnings, *(group.warning for group in self.groups))
 
     def having(self, kind: str, at: Indices) -> "Screened":
         """The same, with these samples put down as of that kind. All but doubts are left out."""

@@ -50,14 +50,14 @@ def adaptive_step(times: Floats, grid: float | None, by_likeness: bool) -> float
         return None
     ordered = np.sort(gaps)
     usual = float(ordered[np.searchsorted(np.cumsum(ordered), gaps.sum() / 2)])
-    crowded = gaps < 0.6 * usual
-    if not (crowded[1:] & crowded[:-1]).any():
+    is_short = gaps < 0.6 * usual
+    if not (is_short[1:] & is_short[:-1]).any():
         return None
-    if grid is not None and np.mean(gaps < 1.5 * grid) > 0.1 and _runs(crowded) < 3:
+    if grid is not None and np.mean(gaps < 1.5 * grid) > 0.1 and _runs(is_short) < 3:
         return None  # a logger that changed its rate
     steady = np.abs(np.diff(gaps)) < 0.01 * gaps[1:]
     if gaps[1:][steady].sum() > 0.6 * gaps.sum():
-        adaptive = _resembles_neighbours(crowded.astype(float))
+        adaptive = _resembles_neighbours(is_short.astype(float))
     else:
         gridless = grid is None or grid < 1e-4 * usual
         adaptive = by_likeness and gridless and _resembles_neighbours(np.log(gaps))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from angie import atomic
-from angie.errors import InputError
+from angie.errors import InputError, Message
 from angie.files.common import cells
 from angie.recording import Recording
 from angie.recovery.arrays import Floats, Values
@@ -269,17 +269,18 @@ def _doubts(unseen: NDArray[np.bool_], spread: float, noise: float, step: float)
         shortest = int(np.argmin(unseen[1:])) + 1 if not unseen[1:].all() else len(unseen)
         error = f"spectra that differ by {math.sqrt(spread):.0%} fit them equally well"
         if shortest > 1:
-            yield (
+            yield Message.of(
                 f"the min gap hides the answer: hardly any samples are less than "
-                f"{format_time(shortest * step)} apart, and {error}; more frames will not mend "
+                f"{format_time(shortest * step)} apart, and {error}",
+                "more frames will not mend "
                 f"that, so sample with a min gap of {format_time(step)} and gaps that vary "
-                "widely, or filter the signal to a narrower band"
+                "widely, or filter the signal to a narrower band",
             )
         else:
-            yield (
+            yield Message.of(
                 f"the patterns hide the answer: hardly any samples are "
-                f"{format_time(int(unseen.argmax()) * step)} apart, and {error}; "
-                "sample with more patterns, or with gaps that vary more"
+                f"{format_time(int(unseen.argmax()) * step)} apart, and {error}",
+                "sample with more patterns, or with gaps that vary more",
             )
     if noise > _ROUGH:
         yield (

@@ -59,7 +59,7 @@ class Damped(Model):
             some = some if held_too else some[~task.held[some]]
             return Problem(task.times[some] - start, task.values[some], task.band.top)
 
-        fit = _Search(problem(_MOST_SEARCHED, False), task).grown(np.empty(0, complex))
+        fit = _PoleSearch(problem(_MOST_SEARCHED, False), task).grown(np.empty(0, complex))
         if len(fit.lines) == 0:
             return None
         held = np.flatnonzero(task.held)
@@ -187,7 +187,7 @@ def _onset(values: Values) -> int:
     return first
 
 
-class _Search(Greedy[Poles]):
+class _PoleSearch(Greedy[Poles]):
     def __init__(self, problem: Problem, task: Task) -> None:
         most = min(task.max_tones, len(problem.times) // _SAMPLES_A_LINE)
         # A line is sought at each of about twenty rates of decay, and not only at each frequency.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from angie.errors import InputError
+from angie.errors import InputError, Message
 from angie.recovery.arrays import Floats, Values
 from angie.recovery.fitting.problem import Problem, false_alarm_threshold
 from angie.recovery.periodogram import periodogram
@@ -115,12 +115,13 @@ def _first_window(times: Floats, slot: float, top: float) -> int:
     count = min(len(times), max(usual, first_gap + _FEWEST_SEARCHED))
     span = float(times[count - 1] - times[0])
     if span > _MOST_SLOTS * slot:
-        raise InputError(
+        finding = (
             f"{count} samples in {format_time(span)} are too few for a search up to "
-            f"{format_frequency(top)}: give a `max_frequency` of "
-            f"{format_frequency(0.24 * _MOST_SLOTS / span, 2)} or less, "
-            "or check the unit of `times`"
+            f"{format_frequency(top)}"
         )
+        lower = format_frequency(0.24 * _MOST_SLOTS / span, 2)
+        advice = f"give a `max_frequency` of {lower} or less, or check the unit of `times`"
+        raise InputError(Message.of(finding, advice, ": "))
     return count
 
 

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from angie.errors import Message
 from angie.recovery.arrays import Floats, Values
 from angie.recovery.description import (
     counted_lines,
@@ -125,10 +126,11 @@ class Tones(Model):
                 )
         if self.hidden is not None and tones:
             frequency, amplitude = self.hidden[0], self.hidden[1] * self.task.scale
-            yield (
+            yield Message.of(
                 f"a tone of {amplitude:.2g} at {format_frequency(frequency, 6)} stands clear of "
-                f"the noise, but is under the floor: list it with "
-                f"`floor={amplitude / tones[0].amplitude / 2:.1g}`"
+                "the noise, but is under the floor",
+                f"list it with `floor={amplitude / tones[0].amplitude / 2:.1g}`",
+                ": ",
             )
 
     def leaves_only_rounding(self, fewest_levels: int = _FEWEST_LEVELS) -> bool:

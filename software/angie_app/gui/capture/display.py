@@ -7,6 +7,7 @@ import numpy as np
 from nicegui import ui
 
 from angie import InputError, Spectrum
+from angie.errors import finding_of
 from angie.files.samples import Samples
 from angie.units import format_frequency, format_time
 from angie_app.gui import charts
@@ -116,7 +117,7 @@ class Display:
             chart.blank("No density.")
             return
         bins = f"{_DENSITY}, in bins of {format_frequency(psd.resolution_hz, 3)}."
-        doubts = (sentence(warning.partition("; ")[0]) for warning in psd.warnings)
+        doubts = (sentence(finding_of(warning)) for warning in psd.warnings)
         chart.explanation.text = " ".join(doubts) or bins
         unit = charts.frequency_unit(psd.frequencies[-1])
         lowest = max(psd.noise_floor / 10, 1e-12 * psd.density.max())

@@ -16,12 +16,11 @@ from angie.recovery.models import MODELS
 from angie.recovery.samples.checks import FEWEST_SAMPLES, positive_quantity
 from angie.recovery.solver import MOST_TONES
 from angie.units import format_frequency, parse_frequency, parse_time
-from angie_app.commands.capture import LinkOptions
 from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Settings
 from angie_app.gui.fields import (
-    Field,
     Incomplete,
+    TextField,
     choice,
     read_number,
     read_whole,
@@ -30,6 +29,7 @@ from angie_app.gui.fields import (
 )
 from angie_app.gui.uploads import Upload, drop_zone
 from angie_app.gui.widgets import box, button, icon_button
+from angie_app.options.link import LinkOptions
 from angie_app.options.samples import SampleOptions
 from angie_app.options.signal import volts
 from angie_gateware.source import MOST_LANES
@@ -42,13 +42,13 @@ _MODELS = {"auto": "Automatic"} | {name: model.title for name, model in MODELS.i
 _USUAL_TONES = 0.4123, 0.1731, 0.2936, 0.0809
 
 
-def _optional(label: str, usual: str, on_change: Changed) -> Field:
-    field = Field(label, "", on_change)
+def _optional(label: str, usual: str, on_change: Changed) -> TextField:
+    field = TextField(label, "", on_change)
     field.props["placeholder"] = usual
     return field
 
 
-def _checked(field: Field, check: Callable[[str], object]) -> str | None:
+def _checked(field: TextField, check: Callable[[str], object]) -> str | None:
     """The text if there is any, with what `check` has against it shown."""
     field.read(lambda text: text and check(text))
     return field.text or None
@@ -62,8 +62,8 @@ def _frequency(name: str) -> Callable[[str], object]:
 class _WaveRow:
     row: ui.element
     kind: ui.select
-    frequency: Field
-    peak: Field
+    frequency: TextField
+    peak: TextField
 
 
 class SimulatedForm:
@@ -75,7 +75,7 @@ class SimulatedForm:
         with box("signal") as self.element:
             self._rows = box("tones")
             with box("controls"):
-                self._noise = Field("Noise", "2mV", on_change)
+                self._noise = TextField("Noise", "2mV", on_change)
                 self._lanes = _optional("Lanes", "1", on_change)
                 self._triggered = switch("Triggered", on_change)
         self._add_wave()
@@ -208,8 +208,10 @@ class FileForm:
                     "time_unit": "Time unit",
                     "sample_rate": "Sample rate",
                 }
-                self._fields = {key: Field(label, "", on_change) for key, label in labels.items()}
-                self._grid = Field("Grid of the times", "", on_change)
+                self._fields = {
+                    key: TextField(label, "", on_change) for key, label in labels.items()
+                }
+                self._grid = TextField("Grid of the times", "", on_change)
                 self._signed = switch("Signed", on_change)
 
     def read(self) -> tuple[SampleOptions, str | None]:
@@ -231,7 +233,7 @@ class AnalysisForm:
             self._floor = _optional("Floor", str(USUAL_FLOOR), on_change)
             self._resolution = _optional("Resolution", "automatic", on_change)
             self._keep_all = switch("Keep every sample", on_change)
-            self.window = Field("Latest samples", "2,000", on_change)
+            self.window = TextField("Latest samples", "2,000", on_change)
 
     def read(self) -> tuple[Settings, int]:
         """The settings, and how many of a capture's samples to analyse."""

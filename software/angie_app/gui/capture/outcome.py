@@ -1,5 +1,6 @@
 """How a capture or a file stands, in words."""
 
+from angie.errors import finding_of
 from angie.units import counted, format_time
 from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Material
@@ -52,7 +53,7 @@ def ended(session: Session) -> list[Point]:
     came = f"{counted(summary.samples, 'sample')} came from {source_of(session)}"
     if state.error:
         # The library goes on to name the file, which is the page's own.
-        reason = str(state.error).partition(f". {summary.file} keeps")[0]
+        reason = finding_of(state.error) if summary.file else str(state.error)
         kept = [Point("info", f"Until then, {came}.")] * bool(summary.samples)
         name = session.order.link.port or ""
         said = f"{reason}." if reason.startswith(name) else sentence(reason)

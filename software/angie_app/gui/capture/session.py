@@ -17,10 +17,11 @@ from typing import Any
 import numpy as np
 
 from angie import AngieError, Bank, Recording, SetupError, Spec
+from angie.link.ending import interrupts_held, losses
 from angie.recording.streaming import RecordingSummary, extent, record
-from angie_app.commands.capture import LinkOptions, interrupts_held, losses
 from angie_app.gui import bounds
 from angie_app.gui.recipe import Recipe, command_line, flags
+from angie_app.options.link import LinkOptions
 
 _POLL_SECONDS = 0.05
 _STOP_SECONDS = 60  # a long recording takes a while to close
@@ -81,21 +82,26 @@ class Session:
     def run(self, bank: Bank | None) -> None:
         """Block until the board is stopped, the port is free and the recording is closed."""
         context = multiprocessing.get_context("spawn")
-        # Closing `leash` stops the capture, and so does the end of this process, however it ends.
-        (news, outlet), (collar, leash) = context.Pipe(False), context.Pipe(False)
-        process = context.Process(target=_capture, args=(self.order, bank, outlet, collar))
+        # Closing `stop_sender` stops the capture, and so does the end of this process, however it ends.
+        (updates, update_sender), (stop_receiver, stop_sender) = (
+            context.Pipe(False),
+            context.Pipe(False),
+        )
+        process = context.Process(
+            target=_capture, args=(self.order, bank, update_sender, stop_receiver)
+        )
         process.daemon = True
-        with news, leash:
-            with outlet, collar:
+        with updates, stop_sender:
+            with update_sender, stop_receiver:
                 process.start()
             deadline = np.inf
             with suppress(EOFError, OSError):
                 while time.monotonic() < deadline:
-                    if self.stop.is_set() and not leash.closed:
-                        leash.close()
+                    if self.stop.is_set() and not stop_sender.closed:
+                        stop_sender.close()
                         deadline = time.monotonic() + _STOP_SECONDS
-                    if news.poll(_POLL_SECONDS):
-                        self._hear(news.recv())
+                    if updates.poll(_POLL_SECONDS):
+                        self._hear(updates.recv())
                 process.kill()
         process.join()
         if process.exitcode and not self.state.error:
@@ -119,16 +125,16 @@ def tail(recording: Recording, count: int) -> Recording:
     return replace(recording, steps=recording.steps[-count:], values=recording.values[-count:])
 
 
-def _capture(order: Order, bank: Bank | None, outlet: Any, collar: Any) -> None:
+def _capture(order: Order, bank: Bank | None, update_sender: Any, stop_receiver: Any) -> None:
     """The process. It sends the fields of `State` as they change."""
 
     def send(**changes: Any) -> None:
-        with suppress(OSError):  # the page is gone, and the leash with it
-            outlet.send(changes)
+        with suppress(OSError):  # the page is gone, which stops the capture too
+            update_sender.send(changes)
 
     def press_ctrl_c() -> None:
         with suppress(EOFError, OSError):
-            collar.recv()
+            stop_receiver.recv()
         signal.raise_signal(signal.SIGINT)
 
     with suppress(KeyboardInterrupt):

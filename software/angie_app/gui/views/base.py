@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from angie import AngieError
 from angie_app.gui import work
-from angie_app.gui.recipe import Shelf
+from angie_app.gui.recipe import BankCache
 from angie_app.gui.sidebar import Sidebar
 from angie_app.gui.widgets import StatusLine, box, placeholder, sentence
 
@@ -72,14 +72,14 @@ class LiveView(View, Generic[T]):
 
     async def _wait(self, job: Callable[[], T]) -> T:
         running = work.in_thread(job)
-        return await patiently(running, self.status, self.doing, self.sidebar.shelf)
+        return await patiently(running, self.status, self.doing, self.sidebar.banks)
 
 
 async def patiently(
-    running: "asyncio.Future[T]", status: StatusLine, doing: str, shelf: Shelf
+    running: "asyncio.Future[T]", status: StatusLine, doing: str, banks: BankCache
 ) -> T:
     """The work's result. If it is slow, the status says so, and how far the optimising is."""
     while not (await asyncio.wait([running], timeout=_QUICK_SECONDS))[0]:
-        share = shelf.progress
+        share = banks.progress
         status.say("busy", doing if share is None else f"Optimising the patterns: {share:.0%}…")
     return await running

@@ -169,7 +169,7 @@ class CaptureView(View):
         shutil.rmtree(self._folder, ignore_errors=True)
         self._folder.mkdir()
         recipe = session.order.recipe
-        session.run(None if recipe.on_chip else self._sidebar.shelf.bank(recipe, session.stop))
+        session.run(None if recipe.on_chip else self._sidebar.banks.bank(recipe, session.stop))
 
     def _stop(self) -> None:
         if self._session is not None:
@@ -181,7 +181,7 @@ class CaptureView(View):
             await self._client.run_javascript("0", timeout=5)
 
     def _show_progress(self, session: Session, is_news: bool) -> None:
-        if (share := self._sidebar.shelf.progress) is not None:
+        if (share := self._sidebar.banks.progress) is not None:
             self._status.say("busy", f"Optimising the patterns: {share:.0%}…")
         else:
             self._status.say(*summed_up(*outcome.under_way(session)))

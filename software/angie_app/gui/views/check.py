@@ -12,11 +12,11 @@ from angie import AngieError, InputError, Spec
 from angie.bank import load_bytes
 from angie.files.common.interface import LABELS, LAYOUTS
 from angie.files.formats import FORMATS
-from angie.metrics import Fault, list_faults
+from angie.metrics import IncorrectPattern, list_faults
 from angie_app.flags import with_flags
 from angie_app.gui import bounds
 from angie_app.gui.capture.files import is_part
-from angie_app.gui.fields import Field, choice, switch
+from angie_app.gui.fields import TextField, choice, switch
 from angie_app.gui.recipe import as_argument, command_line, described, flags
 from angie_app.gui.report import Findings, FindingsPanel, examine
 from angie_app.gui.sidebar import Sidebar
@@ -36,7 +36,7 @@ class Checked:
     name: str
     own_spec: bool
     findings: Findings
-    faults: list[Fault]
+    faults: list[IncorrectPattern]
     command: str
 
 
@@ -80,7 +80,7 @@ class CheckView(LiveView[Checked]):
                 "layout": flag("Patterns in (--layout)", LAYOUTS),
                 "labels": flag("Numbering (--labels)", LABELS),
                 "format": flag("Type (--input-format)", _READABLE),
-                "variable": Field("Array (--variable)", "", self.refresh),
+                "variable": TextField("Array (--variable)", "", self.refresh),
             }
 
     def _received(self, files: list[Upload]) -> None:

@@ -13,7 +13,7 @@ from angie.studies import Sweep, advise, log_variances, sweeps
 from angie.units import counted
 from angie_app.gui import bounds, work
 from angie_app.gui.charts import ZOOM_HINT
-from angie_app.gui.fields import Field, read_number, read_whole, require_right, switch
+from angie_app.gui.fields import TextField, read_number, read_whole, require_right, switch
 from angie_app.gui.recipe import command_line, flags
 from angie_app.gui.sidebar import Sidebar
 from angie_app.gui.sweep_report import SweepReport
@@ -92,10 +92,10 @@ class CompareView(View):
                 each.props("dense")
             self._triggered = switch("Frames are triggered, so seams do not count", self.refresh)
         with box("controls"):
-            self._low = Field("Lowest variance", "1e-4", self.refresh)
-            self._high = Field("Highest variance", "100", self.refresh)
-            self._steps = Field("Variances", "13", self.refresh)
-            self._count = Field("Patterns a trial", "", self.refresh)
+            self._low = TextField("Lowest variance", "1e-4", self.refresh)
+            self._high = TextField("Highest variance", "100", self.refresh)
+            self._steps = TextField("Variances", "13", self.refresh)
+            self._count = TextField("Patterns a trial", "", self.refresh)
             # One button for both, so that the keyboard's focus stays on it.
             self._go = button("Run the sweep", "play_arrow", self._start_or_stop)
 

@@ -23,7 +23,7 @@ class DesignView(LiveView[tuple[Recipe, Findings]]):
 
     def job(self) -> Callable[[], tuple[Recipe, Findings]]:
         recipe = self.sidebar.need_recipe()
-        return lambda: (recipe, examine(self.sidebar.shelf.bank(recipe), on_chip=recipe.on_chip))
+        return lambda: (recipe, examine(self.sidebar.banks.bank(recipe), on_chip=recipe.on_chip))
 
     def show(self, result: tuple[Recipe, Findings]) -> None:
         recipe, found = result

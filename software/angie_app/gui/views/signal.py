@@ -1,6 +1,5 @@
 """Try a signal: the same tones through the bank and through uniform sampling."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,11 +9,12 @@ import numpy as np
 from nicegui import ui
 
 from angie import AngieError, InputError, Spec
+from angie.errors import finding_of
 from angie.recovery import Comparison, Recovery, Tone, compare
 from angie.units import counted, format_frequency, parse_frequency
 from angie_app.gui import bounds, charts
 from angie_app.gui.charts import MAIN, PALE, SECOND, ZOOM_HINT, Chart, axis, line
-from angie_app.gui.fields import Field, read_number, read_whole, require_right
+from angie_app.gui.fields import TextField, read_number, read_whole, require_right
 from angie_app.gui.sidebar import Sidebar
 from angie_app.gui.views.base import LiveView
 from angie_app.gui.widgets import TextTable, box, button, card, icon_button, remark, sentence
@@ -24,14 +24,13 @@ _SUGGESTED = ("4.12", "1"), ("1.73", "0.6"), ("2.94", "0.4"), ("3.36", "0.8"), (
 _SHOWN_PERIODS, _SHOWN_CYCLES, _CURVE_POINTS = 8, 150, 1500
 _NAMED_TONES = 4
 # The library's messages may end in advice on arguments that the page does not have.
-_FLAG_ADVICE = re.compile(r"[:;,] [^:;,]*`[a-z].*")
 
 
 @dataclass(eq=False)
 class _ToneRow:
     row: ui.element
-    frequency: Field
-    amplitude: Field
+    frequency: TextField
+    amplitude: TextField
     rates: Fraction
     suggested: str = ""  # while the frequency reads so, it follows the spec
 
@@ -60,8 +59,10 @@ class SignalView(LiveView[_Result]):
                 self._add = button("Add a tone", "add", self._add_and_focus, plain=True)
                 self._add.props("flat dense", remove="outline")
             with box("controls"):
-                self._noise = Field("Noise (%)", "1", self.refresh, hint="RMS, of the largest tone")
-                self._frames = Field("Frames", "1", self.refresh, hint="how many to record")
+                self._noise = TextField(
+                    "Noise (%)", "1", self.refresh, hint="RMS, of the largest tone"
+                )
+                self._frames = TextField("Frames", "1", self.refresh, hint="how many to record")
         self._add_tone()
         self._add_tone()
         super().__init__(sidebar)
@@ -77,8 +78,8 @@ class SignalView(LiveView[_Result]):
         rates, amplitude = next(free, (f"0.{len(self._tones)}7", "0.3"))
         with self._rows, box("tone") as row:
             fields = (
-                Field("Frequency", "", self.refresh),
-                Field("Amplitude", amplitude, self.refresh),
+                TextField("Frequency", "", self.refresh),
+                TextField("Amplitude", amplitude, self.refresh),
             )
             tone = _ToneRow(row, *fields, Fraction(rates))
             icon_button("close", "Remove this tone", lambda: self._remove(tone))
@@ -108,7 +109,7 @@ class SignalView(LiveView[_Result]):
             raise InputError("there is no signal: add a tone")
 
         def run() -> _Result:
-            bank = self.sidebar.shelf.bank(recipe)
+            bank = self.sidebar.banks.bank(recipe)
             both = compare(bank, tones, noise=noise / 100, frames=frames, seed=recipe.seed)
             uniform, random = (
                 _Side(each, each.spectrum(_top(both))) for each in (both.uniform, both.random)
@@ -127,7 +128,9 @@ class SignalView(LiveView[_Result]):
         )
 
     def fail(self, error: AngieError) -> None:
-        self.status.say("error", sentence(_FLAG_ADVICE.sub(": lengthen the grid", str(error))))
+        # The library's advice is for arguments that this view has no field for.
+        way_out = ": lengthen the grid" * (finding_of(error) != str(error))
+        self.status.say("error", sentence(finding_of(error) + way_out))
 
     def show(self, result: _Result) -> None:
         both, uniform, random = result
@@ -138,7 +141,7 @@ class SignalView(LiveView[_Result]):
             f"{_named(both.random.tones)}. Uniform sampling gives {_named(both.uniform.tones)}: "
             f"it sees up to {format_frequency(both.uniform.max_frequency_hz, 4)} only."
         )
-        doubts = [sentence(_FLAG_ADVICE.sub("", warning)) for warning in both.random.warnings]
+        doubts = [sentence(finding_of(warning)) for warning in both.random.warnings]
         if missed := _unmatched(both.tones, both.random.tones, both):
             doubts.insert(0, f"Your patterns did not recover {_named(missed)}.")
         elif false := _unmatched(both.random.tones, both.tones, both):

@@ -59,7 +59,7 @@ class TakeView(LiveView[tuple[Placement, list[Point]]]):
         adc = self.sidebar.converter.adc
 
         def run() -> tuple[Placement, list[Point]]:
-            bank = self.sidebar.shelf.bank(recipe)
+            bank = self.sidebar.banks.bank(recipe)
             quality = on_quality(bank, evaluate(bank), on_chip=recipe.on_chip)
             doubts = [point for point in quality if point.mood in ("warning", "error")]
             return place(recipe, bank, board, triggered, adc), doubts

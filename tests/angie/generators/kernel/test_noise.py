@@ -4,13 +4,13 @@ from numba import njit
 from scipy import stats
 
 from angie.generators.kernel.bits import make_key
-from angie.generators.kernel.noise import draw_noise, gain_for, normal_pair, seed_lanes
-from angie.generators.kernel.simd import LANES, get, put
+from angie.generators.kernel.noise import draw_noise, gain_for, normal_pair, seed_streams
+from angie.generators.kernel.simd import WIDTH, get, put
 
 
-def lanes_of(seed, rows, first=0):
-    state, tile = np.empty((3, LANES), np.uint32), np.empty((rows, LANES), np.float32)
-    seed_lanes(state, make_key(seed, "noise"), first)
+def elements_of(seed, rows, first=0):
+    state, tile = np.empty((3, WIDTH), np.uint32), np.empty((rows, WIDTH), np.float32)
+    seed_streams(state, make_key(seed, "noise"), first)
     start = state.copy()
     draw_noise(tile, state, gain_for(1), 0, rows)
     return start, tile
@@ -25,7 +25,7 @@ def box_muller(radial, angular):
 
 
 def test_against_plain_sfc32_and_box_muller():
-    (a, b, c), tile = lanes_of(1, 200)
+    (a, b, c), tile = elements_of(1, 200)
     words = []
     for counter in range(200):
         words.append(a + b + np.uint32(counter))
@@ -38,28 +38,28 @@ def test_against_plain_sfc32_and_box_muller():
 def test_the_rarest_words_reach_far_into_the_tails():
     @njit
     def convert(words, gain):
-        out = np.empty((2, LANES), np.float32)
+        out = np.empty((2, WIDTH), np.float32)
         even, odd = normal_pair(get(words, 0), get(words, 1), gain)
         put(out, 0, even)
         put(out, 1, odd)
         return out
 
-    words = np.array([2 ** np.arange(1, LANES + 1) - 1, np.full(LANES, 2**31 - 1)], np.uint32)
+    words = np.array([2 ** np.arange(1, WIDTH + 1) - 1, np.full(WIDTH, 2**31 - 1)], np.uint32)
     normals = convert(words, gain_for(1))
     np.testing.assert_allclose(normals, box_muller(*words), atol=3e-4)
     assert normals.min() < -6.6
 
 
 def test_the_law_is_normal_out_to_the_tails():
-    draws = lanes_of(2, 400_000)[1].ravel()
+    draws = elements_of(2, 400_000)[1].ravel()
     edges = np.array([-np.inf, *np.arange(-4.75, 5, 0.25), np.inf])
     expected = np.diff(stats.norm.cdf(edges)) * len(draws)
     assert stats.chisquare(np.histogram(draws, edges)[0], expected).pvalue > 0.001
 
 
 @pytest.mark.parametrize("power", [1, 2])
-def test_lanes_steps_and_seeds_are_uncorrelated(power):
-    one, other = (lanes_of(seed, 20_000)[1] ** power for seed in (0, 1))
+def test_streams_steps_and_seeds_are_uncorrelated(power):
+    one, other = (elements_of(seed, 20_000)[1] ** power for seed in (0, 1))
     series = np.hstack([one[1:], one[:-1], other[1:]])
     correlations = np.corrcoef(series.T) - np.eye(series.shape[1])
     assert np.abs(correlations).max() < 4.8 / np.sqrt(len(series))

@@ -1,7 +1,7 @@
-"""What the lane kernels share.
+"""What the vector kernels share.
 
 A kernel works on a tile: a row for each of up to `ROWS` consecutive points, and a column for each
-of `LANES` patterns. The noise is drawn into it, the generator turns each draw into a point in
+of `WIDTH` patterns. The noise is drawn into it, the generator turns each draw into a point in
 place, and the tile is transposed into the bank.
 
 Points are whole numbers held in floats, which spares all conversions on the way.
@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from angie.compiling import kernel
 from angie.generators.kernel.simd import (
-    LANES,
     SQUARE,
+    WIDTH,
     Vector,
     floor,
     larger,
@@ -38,9 +38,9 @@ Tile = NDArray[np.floating[Any]]
 def make_tile(spec: Spec) -> Tile:
     """A tile of the narrowest float in which `next_expected` is exact for this grid."""
     real = np.float32 if spec.grid_points <= 2**20 else np.float64
-    spare: Tile = np.zeros((ROWS + 1) * LANES, real)
+    spare: Tile = np.zeros((ROWS + 1) * WIDTH, real)
     aligned = spare[-spare.ctypes.data % 64 // spare.itemsize :]  # to a cache line
-    return aligned[: ROWS * LANES].reshape(ROWS, LANES)
+    return aligned[: ROWS * WIDTH].reshape(ROWS, WIDTH)
 
 
 @njit(forceinline=True, error_model="numpy")
@@ -64,21 +64,21 @@ def draw_between(low: Vector, high: Vector, expected: Vector, noise: Vector) -> 
 def keep(out: Points, first: int, column: int, tile: Tile, row: int, points: Vector) -> None:
     """Put a row in the tile, and start to fetch one cache line of those that `store` will write."""
     put(tile, row, points)
-    prefetch(out, first + (row & (LANES - 1)), column + (row & -LANES))
+    prefetch(out, first + (row & (WIDTH - 1)), column + (row & -WIDTH))
 
 
 @kernel()
 def store(out: Points, first: int, column: int, tile: Tile, rows: int) -> None:
     """Copy the top `rows` of the tile into patterns `first`, …, from point number `column` on."""
-    lanes = min(LANES, len(out) - first)
-    if rows < SQUARE or lanes < SQUARE:
-        for lane in range(lanes):
-            points = out[first + lane, column:]
+    elements = min(WIDTH, len(out) - first)
+    if rows < SQUARE or elements < SQUARE:
+        for element in range(elements):
+            points = out[first + element, column:]
             for row in range(rows):
-                points[row] = np.int64(tile[row, lane])
+                points[row] = np.int64(tile[row, element])
         return
     # Where the size is no multiple of a square, the last square overlaps the one before.
-    for next_lane in range(0, lanes, SQUARE):
+    for next_element in range(0, elements, SQUARE):
         for next_row in range(0, rows, SQUARE):
-            lane, row = min(next_lane, lanes - SQUARE), min(next_row, rows - SQUARE)
-            transpose_square(out, (first + lane, column + row), tile, (row, lane))
+            element, row = min(next_element, elements - SQUARE), min(next_row, rows - SQUARE)
+            transpose_square(out, (first + element, column + row), tile, (row, element))

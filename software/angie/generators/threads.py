@@ -1,0 +1,28 @@
+"""Shares the drawing of patterns among threads."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from angie.generators.request import Fill
+from angie.machine import thread_count
+from angie.points import Points, chunk_rows
+
+_VECTOR_WIDTH = 32  # as in kernel/simd.py, which would import Numba
+
+
+def fill_rows(fill: Fill, out: Points, start: int, threads: int | None) -> None:
+    """Run `fill` over `out`, the patterns from `start` on, a slice at a time on each thread.
+
+    Slices are short, so that threads finish together and Ctrl-C is heard between them.
+    """
+    rows = -(-chunk_rows(out.shape[1]) // _VECTOR_WIDTH) * _VECTOR_WIDTH
+    offsets = range(0, len(out), rows)
+
+    def fill_slice(offset: int) -> None:
+        fill(out[offset : offset + rows], start + offset)
+
+    workers = min(thread_count(threads), len(offsets))
+    if workers <= 1:
+        list(map(fill_slice, offsets))
+        return
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(fill_slice, offsets))
