@@ -10,8 +10,8 @@ from statistics import mean
 import numpy as np
 
 import angie
-from angie.advisory import alias_of, better_generator
 from angie.bank import origin
+from angie.generation.advisory import alias_of, better_generator
 from angie.studies.tone_trials import is_recovered
 
 TRIALS = 24

@@ -18,7 +18,7 @@ from angie.recording import Recording
 from angie.recovery import recover
 from angie.recovery.comparison import Comparison
 from angie.recovery.result import Tone, sum_of_tones
-from angie_sim.link import SimulatedPort, slowest_design
+from angie_sim.ports.capture import SimulatedPort, slowest_design
 
 SPEC = PRESETS["experiment-1"]
 TONES = Tone(412e3, 0.8, 0.0), Tone(173e3, 0.4, 1.0)

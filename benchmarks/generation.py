@@ -17,9 +17,9 @@ from functools import partial
 from pathlib import Path
 
 import angie
-from angie import baselines
 from angie.generators import GENERATORS
 from angie.presets import PRESETS
+from angie.studies import baselines
 from processes import at_revision
 
 EXPERIMENT_1 = PRESETS["experiment-1"]

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import angie
-from angie import atomic
+from angie.system import atomic
 from angie.units import format_time
 from angie_gateware import Design
 from angie_platforms import Project

@@ -18,7 +18,7 @@ import angie
 from angie.presets import PRESETS
 from angie_gateware import Design
 from angie_platforms import Project
-from angie_platforms.build import sources
+from angie_platforms.tops import sources
 from angie_platforms.verify.netlist_check import PROVED, check_netlist
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

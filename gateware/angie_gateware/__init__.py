@@ -7,10 +7,10 @@ from angie_gateware.adc import front_end
 from angie_gateware.capture import Capture
 from angie_gateware.core import AxiCore
 from angie_gateware.design import Design
-from angie_gateware.driver import Driver
+from angie_gateware.driver.component import Driver
+from angie_gateware.driver.source import Source
+from angie_gateware.export.verilog import to_verilog
 from angie_gateware.onchip import OnChipSource
-from angie_gateware.source import Source
-from angie_gateware.verilog import to_verilog
 
 __all__ = [
     "AxiCore",

@@ -7,7 +7,7 @@ from typing import Any
 
 from angie import Bank, InputError, Spec
 from angie.errors import quoted
-from angie_gateware.driver import Driver
+from angie_gateware.driver.component import Driver
 from angie_gateware.onchip import OnChipSource
 
 

@@ -12,9 +12,9 @@ from amaranth.lib.wiring import In, Out
 from angie.selftest import protocol
 from angie.selftest.protocol import PACKET_EDGES, TIME_BITS, UPTIME_BITS, Kind
 from angie.selftest.setup import LONGEST_DELAY, Setup
-from angie_gateware.capture.framing import Framer, Unframer
-from angie_gateware.capture.uart import Uart, checked_baud
-from angie_gateware.driver import Driver
+from angie_gateware.driver.component import Driver
+from angie_gateware.link.framing import Framer, Unframer
+from angie_gateware.link.uart import Uart, checked_baud
 
 FIFO_DEPTH = 512
 _WINDOW = data.StructLayout({"first": TIME_BITS, "last": TIME_BITS, "play": 8})

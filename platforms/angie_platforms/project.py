@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from angie import Bank, CheckError, InputError, SetupError, Spec, converters
-from angie.atomic import PathLike
 from angie.bank import origin
 from angie.errors import quoted
-from angie.generation import make_request
+from angie.generation.drawing import make_request
+from angie.system.atomic import PathLike
 from angie.units import Quantity
 from angie_gateware.design import Design
 from angie_platforms.boards import BoardLike, find_board
 from angie_platforms.build import folder, programmer, routing, synthesis
-from angie_platforms.build.sources import TOP
 from angie_platforms.build.tools import Progress, ToolError, Workspace, workspace
 from angie_platforms.build.verilog import to_verilog
 from angie_platforms.families.pll import MHZ
 from angie_platforms.tops import capture, driver
 from angie_platforms.tops.layout import Choices, Layout
+from angie_platforms.tops.sources import TOP
 from angie_platforms.verify import vendor_bench
 from angie_platforms.verify.netlist_check import check_netlist
 

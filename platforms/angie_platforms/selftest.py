@@ -1,8 +1,8 @@
 """The self-test as a project, which is built, checked and programmed as any other is."""
 
 from angie import InputError, SetupError, Spec
-from angie.atomic import PathLike
 from angie.selftest.setup import Setup
+from angie.system.atomic import PathLike
 from angie_gateware import Design
 from angie_platforms.project import Project
 from angie_platforms.tops import selftest

@@ -3,12 +3,12 @@
 The names in `__all__` are the stable API. Submodules are internal.
 """
 
-from angie_sim.board import SimulatedBoard
+from angie_sim.benches.playback import Playback, play
 from angie_sim.converters import TimingError, converter_model
 from angie_sim.converters.signals import Wave
-from angie_sim.core import SimulatedCore
-from angie_sim.link import SimulatedPort
-from angie_sim.playback import Playback, play
+from angie_sim.ports.board import SimulatedBoard
+from angie_sim.ports.capture import SimulatedPort
+from angie_sim.ports.core import SimulatedCore
 
 __all__ = [
     "Playback",

@@ -12,7 +12,7 @@ from angie.spec import Spec
 if TYPE_CHECKING:
     from angie.bank import Bank, load
     from angie.core import Core, CoreStatus
-    from angie.generation import generate, rebuild
+    from angie.generation.drawing import generate, rebuild
     from angie.link import Device
     from angie.metrics import Metrics, evaluate
     from angie.recording import Recording, Trigger, load_recording
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _LATE = {
     "bank": ("Bank", "load"),
     "core": ("Core", "CoreStatus"),
-    "generation": ("generate", "rebuild"),
+    "generation.drawing": ("generate", "rebuild"),
     "link": ("Device",),
     "metrics": ("Metrics", "evaluate"),
     "recording": ("Recording", "Trigger", "load_recording"),

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie import files, limits
-from angie.atomic import PathLike
 from angie.errors import InputError, quoted, whole_number
 from angie.files.common.input_file import opened, wrapped
 from angie.files.common.interface import Reading
 from angie.files.common.metadata import origin
 from angie.files.reading import read_bank
-from angie.machine import memory_bytes
 from angie.points import Points, checked_points, in_seconds, point_type
 from angie.showing import Shown
 from angie.spec import Spec
+from angie.system.atomic import PathLike
+from angie.system.machine import memory_bytes
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from angie.atomic import PathLike
+from angie.system.atomic import PathLike
 
 # The pictures lie above what they draw, and are found by name only once one is asked for.
 _NOTEBOOK = "angie.plots.notebook"

@@ -8,20 +8,20 @@ from typing import Any
 
 import angie
 from angie import Bank, CheckError, InputError, Metrics, Spec, generators, limits, rules
-from angie.advisory import better_generator
-from angie.atomic import PathLike
 from angie.bank import origin
 from angie.errors import quoted, whole_number
-from angie.generation import make_request
+from angie.generation.advisory import better_generator
+from angie.generation.drawing import make_request
 from angie.metrics import list_faults
+from angie.system.atomic import PathLike
 from angie.units import Quantity
 from angie_gateware import Design
-from angie_gateware.rom import MOST_SAMPLES
+from angie_gateware.driver.rom import MOST_SAMPLES
 from angie_platforms import Project, Report
 from angie_platforms.boards import Board, BoardLike, capacity, find_board
 from angie_platforms.tops.driver import driver_clocking
 from angie_platforms.tops.layout import Choices
-from angie_sim.comparison import Simulation, simulate
+from angie_sim.benches.comparison import Simulation, simulate
 
 BANK_FILE = "bank.npz"
 _USUAL_COUNT = 20

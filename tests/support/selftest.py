@@ -5,7 +5,7 @@ from amaranth import Signal
 
 import angie
 from angie.selftest.setup import Setup
-from angie_sim.selftest import jumper
+from angie_sim.ports.selftest import jumper
 
 SMALL_FLAGS = "--duration", "40us", "--grid", "1us", "--rate", "100kHz", "--min-gap", "4us"
 SMALL_FLAGS += "--count", "3"

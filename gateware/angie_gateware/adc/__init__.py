@@ -7,7 +7,7 @@ from angie.units import Quantity
 from angie_gateware.adc.base import FrontEnd, clock_range
 from angie_gateware.adc.serial import SerialFrontEnd
 from angie_gateware.adc.xadc import XADC
-from angie_gateware.source import MOST_LANES
+from angie_gateware.driver.source import MOST_LANES
 
 __all__ = ["XADC", "FrontEnd", "SerialFrontEnd", "clock_range", "front_end"]
 

@@ -20,14 +20,14 @@ from angie_gateware import onchip
 from angie_gateware.adc import front_end
 from angie_gateware.adc.base import delayed
 from angie_gateware.adc.serial import SerialFrontEnd
-from angie_gateware.capture.framing import Unframer
 from angie_gateware.capture.queue import SampleQueue
 from angie_gateware.capture.ram import Ram
 from angie_gateware.capture.replies import Replies
 from angie_gateware.capture.sizes import MOST_WORDS, checked_patterns, padded, step_in_clocks
 from angie_gateware.capture.trigger import TriggerInput
-from angie_gateware.capture.uart import Uart, checked_baud
-from angie_gateware.driver import Driver
+from angie_gateware.driver.component import Driver
+from angie_gateware.link.framing import Unframer
+from angie_gateware.link.uart import Uart, checked_baud
 
 FIFO_DEPTH = 2048
 _FIFO_STEP = 64

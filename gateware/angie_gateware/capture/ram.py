@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from angie.link.protocol import word_bytes
 from angie.spec import Spec
-from angie_gateware.source import Source
+from angie_gateware.driver.source import Source
 
 
 class Ram(Source):

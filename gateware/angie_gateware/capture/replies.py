@@ -7,8 +7,8 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from angie.link.protocol import INDEX_BYTES, STATUS_BYTES, Reply
-from angie_gateware.capture.framing import Framer
 from angie_gateware.capture.queue import RUN
+from angie_gateware.link.framing import Framer
 
 
 class Replies(wiring.Component):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from angie.errors import InputError, whole_number
 from angie.spec import Spec
 from angie.units import format_frequency, format_time
-from angie_gateware.source import MOST_LANES
+from angie_gateware.driver.source import MOST_LANES
 
 _USUAL_WORDS, MOST_WORDS = 4096, 2**22
 

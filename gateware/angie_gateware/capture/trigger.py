@@ -19,7 +19,7 @@ from amaranth.lib.cdc import FFSynchronizer
 from amaranth.lib.wiring import In, Out
 
 from angie_gateware.adc.base import delayed
-from angie_gateware.driver import Driver
+from angie_gateware.driver.component import Driver
 
 _STAGES = 2
 

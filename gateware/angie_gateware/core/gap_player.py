@@ -19,7 +19,7 @@ from amaranth.lib.wiring import In, Out
 from angie.core.timing import LARGEST_WORD
 from angie_gateware.building_blocks import pipeline_stage
 from angie_gateware.core.bank_ram import GAP
-from angie_gateware.timer import Timer
+from angie_gateware.driver.timer import Timer
 
 
 class GapPlayer(wiring.Component):

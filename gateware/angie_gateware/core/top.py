@@ -29,8 +29,8 @@ from angie_gateware.core.register_file import RegisterFile
 from angie_gateware.core.sequencer import Sequencer
 from angie_gateware.core.step_stream import StepStream
 from angie_gateware.core.strobes import Guard, PulseWidener
+from angie_gateware.driver.source import MOST_LANES
 from angie_gateware.onchip import OnChipSource
-from angie_gateware.source import MOST_LANES
 
 MOST_DEPTH = 2**18
 

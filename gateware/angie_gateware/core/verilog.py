@@ -7,8 +7,8 @@ from amaranth import ClockDomain, Module, Signal
 from angie.units import format_frequency
 from angie_gateware.core.interfaces import interfaces_of
 from angie_gateware.core.top import AxiCore
-from angie_gateware.verilog import comment, flat_module
-from angie_gateware.x_guard import simulation_only
+from angie_gateware.export.verilog import comment, flat_module
+from angie_gateware.export.x_guard import simulation_only
 
 MODULE = "angie_axi"
 _PORT = re.compile(r"(?m)^  (?:in|out)put (?:\[\d+:0\] )?(\w+);")

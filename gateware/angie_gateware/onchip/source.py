@@ -11,11 +11,11 @@ from amaranth.lib.wiring import In
 from angie import InputError, Spec
 from angie.generators.integer.constants import IntegerConstants
 from angie.generators.integer.xorshift import STIR_ROUNDS
-from angie_gateware.driver import checked_step_length
+from angie_gateware.driver.component import checked_step_length
+from angie_gateware.driver.source import Source
 from angie_gateware.onchip.placer import Placer, turn_clocks
 from angie_gateware.onchip.random_words import RandomWords
 from angie_gateware.onchip.throughput import FifoSize, fifo_size
-from angie_gateware.source import Source
 
 
 class OnChipSource(Source):

@@ -5,7 +5,7 @@ import math
 from angie import Bank, InputError, Spec
 from angie.errors import quoted
 from angie.rules import require_correct
-from angie_gateware.rom import MOST_SAMPLES, rom_shape
+from angie_gateware.driver.rom import MOST_SAMPLES, rom_shape
 from angie_platforms.boards.board import Board
 from angie_platforms.boards.lookup import BoardLike, find_board
 

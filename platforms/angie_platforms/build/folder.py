@@ -7,9 +7,9 @@ import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
-from angie import atomic
 from angie.errors import InputError
-from angie_platforms.build.sources import TOP
+from angie.system import atomic
+from angie_platforms.tops.sources import TOP
 
 REPORTS, CHECK = f"{TOP}_reports", f"{TOP}_check"
 

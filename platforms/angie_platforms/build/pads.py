@@ -8,10 +8,10 @@ from angie.errors import CheckError
 from angie_gateware.adc.serial import SerialFrontEnd
 from angie_platforms.boards import Board
 from angie_platforms.boards.board import CONVERTER_ROLES
-from angie_platforms.build.sources import TOP
 from angie_platforms.build.tools import ToolError, Workspace
 from angie_platforms.tops.layout import Layout
 from angie_platforms.tops.pad_constraints import STRAYS, port_name, room_ns
+from angie_platforms.tops.sources import TOP
 
 # nextpnr has no delays for the inside of an I/O cell. These are clock to pad plus pad to set-up,
 # by the start of the device's name: IceStorm's slowest for iCE40, and an allowance for the rest.

@@ -12,9 +12,9 @@ from amaranth.build import Platform
 from amaranth.build.run import LocalBuildProducts
 
 from angie import InputError, SetupError
-from angie.atomic import PathLike
+from angie.system.atomic import PathLike
 from angie_platforms.boards import Board
-from angie_platforms.build.sources import TOP
+from angie_platforms.tops.sources import TOP
 
 _LOADER = "openFPGALoader"
 Programmer = Callable[[Path], object]

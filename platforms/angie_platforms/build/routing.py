@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from angie.errors import CheckError
 from angie_platforms.boards import Board
 from angie_platforms.build import pads
-from angie_platforms.build.sources import TOP
 from angie_platforms.build.tools import ToolError, Workspace
 from angie_platforms.families.pll import MHZ
 from angie_platforms.tops.clocking import Clocking
 from angie_platforms.tops.layout import Layout
+from angie_platforms.tops.sources import TOP
 
 _PLACEMENTS = 8
 # Placements differ by a tenth or so. One that misses by more than this is not worth repeating.

@@ -4,8 +4,8 @@ import json
 import re
 
 from angie_platforms.boards import Board
-from angie_platforms.build.sources import TOP
 from angie_platforms.build.tools import Workspace
+from angie_platforms.tops.sources import TOP
 
 
 def synthesise(space: Workspace, board: Board) -> dict[str, int]:

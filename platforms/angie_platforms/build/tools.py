@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from angie.errors import SetupError
-from angie_gateware.yowasp import command_for
+from angie_gateware.export.yowasp import command_for
 
 Progress = Callable[[str], object]
 

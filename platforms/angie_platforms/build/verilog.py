@@ -1,8 +1,8 @@
 """A project's design as Verilog, for the vendors' tools and for simulators."""
 
-from angie_gateware.x_guard import guard_against_x
-from angie_platforms.build.sources import TOP
+from angie_gateware.export.x_guard import guard_against_x
 from angie_platforms.build.tools import Progress, workspace
+from angie_platforms.tops.sources import TOP
 
 # The attributes stay, because the constraints and the placement of pin registers rest on them.
 _TO_VERILOG = (

@@ -7,9 +7,9 @@ from typing import Any
 from amaranth.lib.wiring import In
 from jinja2 import StrictUndefined, Template
 
-from angie import atomic
 from angie.core import registers as reg
 from angie.errors import InputError, quoted
+from angie.system import atomic
 from angie_gateware.core import AxiCore
 from angie_gateware.core.interfaces import ports_of
 from angie_gateware.core.verilog import MODULE, core_verilog, summary_of

@@ -6,7 +6,7 @@ the whole driver near 155 MHz.
 
 from amaranth import ClockSignal, Const, Instance, Module
 
-from angie_gateware.rom import RomMemory
+from angie_gateware.driver.rom import RomMemory
 
 # A block's width, and how many low address bits it then ignores.
 _SHAPES = {9: 3, 4: 2, 2: 1, 1: 0}

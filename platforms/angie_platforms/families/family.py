@@ -7,7 +7,7 @@ from amaranth import ClockDomain, ClockSignal, Module, ResetSignal, Signal, Valu
 from amaranth.build import Platform
 from amaranth.lib import cdc, io
 
-from angie_gateware.rom import RomMemory
+from angie_gateware.driver.rom import RomMemory
 from angie_platforms.families.pll import Dividers, Pll
 
 # Board clocks between the steps of the serialisers' start-up.

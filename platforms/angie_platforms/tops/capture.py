@@ -14,15 +14,14 @@ from angie.errors import quoted, whole_number
 from angie.units import format_frequency, format_time
 from angie_gateware import Capture, Design
 from angie_gateware.adc import NO_XADC_LANES, SerialFrontEnd, clock_range, front_end
-from angie_gateware.capture.uart import FEWEST_CLOCKS_A_BIT
+from angie_gateware.link.uart import FEWEST_CLOCKS_A_BIT
 from angie_platforms.boards import Board, capacity, inputs
 from angie_platforms.boards.board import CONVERTER_ROLES
 from angie_platforms.boards.pins import Pin, assign, request
-from angie_platforms.build import sources
 from angie_platforms.families.family import buffered
 from angie_platforms.families.pll import MHZ
 from angie_platforms.families.xilinx import SERIES_7
-from angie_platforms.tops import pad_constraints
+from angie_platforms.tops import pad_constraints, sources
 from angie_platforms.tops.clocking import Clocking, clockings, in_reach, nearest_grids
 from angie_platforms.tops.layout import Choices, Layout
 from angie_platforms.tops.pulses import pulse_slots

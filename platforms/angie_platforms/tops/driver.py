@@ -10,8 +10,8 @@ from angie_gateware import Design, Driver
 from angie_gateware.onchip import fewest_clocks_per_step
 from angie_platforms.boards import Board, capacity
 from angie_platforms.boards.pins import assign, request
-from angie_platforms.build import sources
 from angie_platforms.families.family import buffered
+from angie_platforms.tops import sources
 from angie_platforms.tops.clocking import EASY_CLOCK, Clocking, choose
 from angie_platforms.tops.layout import Choices, Layout
 from angie_platforms.tops.pulses import pulse_slots

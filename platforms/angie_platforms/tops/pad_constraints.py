@@ -13,7 +13,7 @@ from amaranth.build import Platform
 from angie_gateware import Capture
 from angie_gateware.adc.serial import SerialFrontEnd
 from angie_platforms.boards.board import CONVERTER_ROLES
-from angie_platforms.build.sources import TOP, inserted
+from angie_platforms.tops.sources import TOP, inserted
 
 WIRES_NS = 2.0  # 15 cm each way
 # Vivado and ISE time each pad against the clock's pin, so the clock tree counts against an output.

@@ -14,13 +14,13 @@ from angie.selftest.protocol import TIME_BITS
 from angie.selftest.setup import ROUND_TRIP, Setup, shortest_steps
 from angie.units import format_time
 from angie_gateware import Design
-from angie_gateware.capture.uart import FEWEST_CLOCKS_A_BIT
-from angie_gateware.rom import rom_shape
+from angie_gateware.driver.rom import rom_shape
+from angie_gateware.link.uart import FEWEST_CLOCKS_A_BIT
 from angie_gateware.selftest import FIFO_DEPTH, Selftest
 from angie_platforms.boards import Board, capacity
 from angie_platforms.boards.pins import Pin, assign, request
-from angie_platforms.build import sources
 from angie_platforms.families.family import buffered, registered
+from angie_platforms.tops import sources
 from angie_platforms.tops.clocking import Clocking, choose
 from angie_platforms.tops.layout import Choices, Layout
 from angie_platforms.tops.pulses import pulse_slots

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from angie.compiling import kernel
+from angie.system.compiling import kernel
 from angie_platforms.verify.aiger import HIGH, LOW, Aiger
 
 Levels = NDArray[np.uint8]

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from angie import CheckError
 from angie_gateware import Design
 from angie_platforms.boards import Board
-from angie_platforms.build.sources import ROM_MODULE, TOP
 from angie_platforms.build.tools import Progress, workspace
 from angie_platforms.tops.layout import Layout
+from angie_platforms.tops.sources import ROM_MODULE, TOP
 from angie_platforms.verify import equivalence, memories, strobes
 from angie_platforms.verify.mismatch import Mismatch
 from angie_platforms.verify.pieces import LIBRARIES, Pieces

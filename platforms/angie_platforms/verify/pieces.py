@@ -8,8 +8,8 @@ import json
 import re
 from dataclasses import dataclass
 
-from angie_platforms.build.sources import MEMORIES_APART, TOP
 from angie_platforms.build.tools import Workspace
+from angie_platforms.tops.sources import MEMORIES_APART, TOP
 from angie_platforms.verify.aiger import Aiger, joined, read_aiger
 from angie_platforms.verify.block_rams import add_block_rams, is_block_ram
 from angie_platforms.verify.circuit import GateCircuit

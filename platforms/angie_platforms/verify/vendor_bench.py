@@ -11,8 +11,8 @@ from jinja2 import Template
 
 from angie_platforms.boards import Board
 from angie_platforms.build.folder import CHECK, REPORTS
-from angie_platforms.build.sources import TOP
 from angie_platforms.tops.layout import Layout
+from angie_platforms.tops.sources import TOP
 from angie_platforms.verify.scenario import coverage, idle_level, scenario
 
 _MOST_CLOCKS = 10**7

@@ -7,9 +7,9 @@ NumPy is imported on first use.
 import io
 from typing import Any
 
-from angie.atomic import PathLike
 from angie.files.common.interface import Options, Patterns
 from angie.files.formats import find, output_format
+from angie.system.atomic import PathLike
 
 
 def save(bank: Patterns, path: PathLike, *, format: str | None = None, **options: Any) -> None:

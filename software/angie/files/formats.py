@@ -9,10 +9,10 @@ from importlib import import_module
 from pathlib import PurePath
 from types import ModuleType
 
-from angie.atomic import PathLike
 from angie.errors import InputError, quoted, unknown
 from angie.files.common.input_file import InputFile
 from angie.files.common.interface import Options
+from angie.system.atomic import PathLike
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from angie.atomic import PathLike
 from angie.errors import InputError, unknown
 from angie.files.common.input_file import opened
 from angie.files.common.metadata import SPEC_KEYS
 from angie.files.common.toml_keys import read_keys
 from angie.spec import Spec, is_endless
+from angie.system.atomic import PathLike
 from angie.units import parse_frequency, parse_time
 
 

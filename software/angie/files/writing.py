@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from angie.atomic import PathLike, writing
 from angie.errors import InputError, whole_number
 from angie.files.common import sizes
 from angie.files.common.interface import Options, Patterns, Rows
@@ -15,6 +14,7 @@ from angie.files.common.metadata import origin, whole_origin
 from angie.files.formats import Format, output_format
 from angie.points import Points, chunks, point_type
 from angie.spec import Spec
+from angie.system.atomic import PathLike, writing
 
 _PIECE_SAMPLES = 2**14
 

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from angie.compiling import kernel
 from angie.generators import reference
 from angie.generators.kernel.bits import Key, make_key
 from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
@@ -16,6 +15,7 @@ from angie.generators.kernel.simd import WIDTH, get, nearest, on_grid_or
 from angie.generators.kernel.tiles import ROWS, Tile, keep, make_tile, store
 from angie.generators.request import Fill, Request
 from angie.points import Points
+from angie.system.compiling import kernel
 
 
 def _prepare(request: Request, adds: bool) -> Fill:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from angie.compiling import kernel
 from angie.generators.kernel import tiles
 from angie.generators.kernel.bits import Key, below, make_key, word_at
 from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
@@ -16,6 +15,7 @@ from angie.generators.kernel.tiles import ROWS, Tile, draw_between, make_tile, n
 from angie.generators.request import Fill, Request
 from angie.points import Points
 from angie.rules import limits_of
+from angie.system.compiling import kernel
 
 
 class Firsts(NamedTuple):

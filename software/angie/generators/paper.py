@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from angie.compiling import kernel
 from angie.generators import reference
 from angie.generators.kernel import tiles
 from angie.generators.kernel.bits import Key, below, make_key, word_at
@@ -12,6 +11,7 @@ from angie.generators.kernel.tiles import ROWS, Tile, draw_between, make_tile, n
 from angie.generators.request import Fill, Request
 from angie.points import Points
 from angie.rules import limits_of
+from angie.system.compiling import kernel
 
 
 def prepare(request: Request) -> Fill:

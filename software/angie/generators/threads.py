@@ -3,8 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from angie.generators.request import Fill
-from angie.machine import thread_count
 from angie.points import Points, chunk_rows
+from angie.system.machine import thread_count
 
 _VECTOR_WIDTH = 32  # as in kernel/simd.py, which would import Numba
 

@@ -62,8 +62,9 @@ class Channel:
         name = self.transport.name
         if self.identity is not None:
             return f"{name} stopped answering: check the power, the cable, {NO_OTHER_READER}"
-        heard = f"sent {self._reader.bytes:,} bytes, but not a capture design's answer"
+        count = self._reader.bytes
+        heard = f"sent {count:,} bytes, but not a capture design's answer"
         return (
-            f"{name} {heard if self._reader.bytes else 'is silent'}: check `baud`, that it is the UART of "
+            f"{name} {heard if count else 'is silent'}: check `baud`, that it is the UART of "
             f"a board programmed with a design from `angie build --adc`, {NO_OTHER_READER}"
         )

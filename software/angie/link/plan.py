@@ -37,7 +37,7 @@ class CapturePlan:
         steps = frames * self.spec.grid_points
         if self.bank is not None:
             return steps + self.bank.points[frames % len(self.bank), places]
-        from angie.generation import rebuild
+        from angie.generation.drawing import rebuild
 
         # Only the frames that have samples are drawn, however late they are or far apart.
         edges = np.flatnonzero(np.diff(frames, prepend=-2, append=_LAST_STEP) > 1).tolist()

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from angie import extras
 from angie.errors import SetupError, whole_number
 from angie.link.packets import Decoder, Packet
 from angie.link.protocol import BAUDS, BITS_A_BYTE
+from angie.system import extras
 
 # A command and its answer, with a flush before and a packet of samples in between, are fewer.
 EXCHANGE_BYTES = 800

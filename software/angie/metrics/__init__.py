@@ -11,10 +11,10 @@ import numpy as np
 from angie import rules
 from angie.bank import Bank
 from angie.errors import InputError, quoted
-from angie.machine import thread_count
 from angie.metrics.result import METRICS, Metrics, format_value
 from angie.metrics.tally import Tally
 from angie.points import Points, chunk_rows, chunks
+from angie.system.machine import thread_count
 
 __all__ = [
     "METRICS",

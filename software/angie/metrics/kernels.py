@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from angie.compiling import kernel
 from angie.points import Points
+from angie.system.compiling import kernel
 
 _BLOCK = 2048
 # Two independent multilinear hashes. With random keys, two patterns collide once in 2^128 as a

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie import rules
-from angie.aliases import median_alias, sidelobe_sample, worst_aliases
 from angie.metrics import kernels
+from angie.metrics.aliases import median_alias, sidelobe_sample, worst_aliases
 from angie.metrics.result import Metrics
+from angie.metrics.sidelobes import peak_sidelobes
 from angie.metrics.usage import Usage
 from angie.points import Points
-from angie.sidelobes import peak_sidelobes
 from angie.spec import Spec
 
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from angie import atomic, extras
 from angie.errors import InputError
 from angie.plots.style import PALETTE, Look
 from angie.spec import Spec
+from angie.system import atomic, extras
 from angie.units import format_frequency, format_time
 
 _ticker = extras.require("matplotlib.ticker", "plot")  # first, to explain a missing extra

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie import limits, rules
-from angie.aliases import median_alias, sidelobe_sample, worst_aliases
 from angie.bank import Bank
+from angie.metrics.aliases import median_alias, sidelobe_sample, worst_aliases
+from angie.metrics.sidelobes import mask_spectrum
 from angie.metrics.usage import Usage
 from angie.points import chunks
-from angie.sidelobes import mask_spectrum
 
 Floats = NDArray[np.float64]
 

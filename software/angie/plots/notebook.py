@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from html import escape
 from typing import TYPE_CHECKING
 
-from angie.atomic import PathLike
 from angie.bank import Bank
 from angie.errors import SetupError
 from angie.recovery import Recovery, folding
 from angie.recovery.description import Parts
 from angie.recovery.models import MODELS, headline
 from angie.recovery.spectrum.density import Spectrum
+from angie.system.atomic import PathLike
 
 if TYPE_CHECKING:
     from angie.plots.canvas import Figure

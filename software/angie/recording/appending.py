@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from angie import atomic
 from angie.errors import InputError
 from angie.files.common import cells
 from angie.recording import sigmf_writing
 from angie.recording.model import Recording
 from angie.recording.names import files_of, is_csv
 from angie.recording.sigmf_writing import CHUNK, STEP, VOLTS, header_of, replace_files, write_meta
+from angie.system import atomic
 
 
 class _Growing:

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from angie import atomic
 from angie.converters import above_zero
 from angie.errors import InputError, quoted, whole_number
 from angie.files.samples import write_samples
@@ -15,6 +14,7 @@ from angie.recording.sigmf_reading import load_sigmf
 from angie.recording.sigmf_writing import CHUNK, save_sigmf
 from angie.recording.trigger import Trigger
 from angie.spec import Spec
+from angie.system import atomic
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from angie import atomic
 from angie.errors import InputError, quoted
+from angie.system import atomic
 
 META, DATA, STEPS = ".sigmf-meta", ".sigmf-data", ".angie-steps"
 

@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from angie import atomic
 from angie.errors import InputError, quoted
 from angie.recording.names import DATA, META, STEPS, Files, files_of, is_recording
 from angie.recording.sigmf_writing import DATATYPE, FORMAT_VERSION, MOST_SAMPLES, STEP, VOLTS
 from angie.recording.trigger import Trigger
 from angie.spec import Spec
+from angie.system import atomic
 
 # A gap has at most 19 digits; indenting the JSON in an editor adds a line end and some spaces.
 _META_BYTES, _META_BYTES_A_SAMPLE = 2**24, 40
@@ -148,7 +148,7 @@ def _part(steps: NDArray[np.int64], spec: Spec, frames: range | None) -> tuple[i
         edges = [min(frame * spec.grid_points, last) for frame in (frames.start, frames.stop)]
         first, end = sorted(np.searchsorted(steps, edges, "right").tolist())
     if end - first > MOST_SAMPLES:
-        from angie.machine import memory_bytes
+        from angie.system.machine import memory_bytes
 
         most = max(MOST_SAMPLES, (memory_bytes() or 0) // _MEMORY_A_SAMPLE)
         if end - first > most:

@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from angie import atomic
 from angie.errors import InputError
 from angie.recording.names import STEPS, files_of
+from angie.system import atomic
 
 FORMAT_VERSION = 2
 MOST_SAMPLES = 5 * 10**7  # whose instants the metadata holds

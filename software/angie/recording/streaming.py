@@ -11,7 +11,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Protocol
 
-from angie import atomic
 from angie.bank import Bank
 from angie.errors import AngieError, InputError, Message, quoted
 from angie.recording.appending import appender
@@ -19,6 +18,7 @@ from angie.recording.model import Recording
 from angie.recording.names import require_writable
 from angie.recording.trigger import Trigger
 from angie.spec import Spec
+from angie.system import atomic
 from angie.units import Quantity, parse_time
 
 BLOCK_SECONDS = 0.1

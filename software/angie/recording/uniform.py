@@ -12,11 +12,11 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from angie import atomic
 from angie.errors import InputError, quoted
 from angie.files.samples import write_samples
 from angie.recording.names import DATA, META, files_of, is_recording
 from angie.recording.sigmf_writing import MOST_RATE, SIGMF_VERSION
+from angie.system import atomic
 from angie.units import Quantity, format_frequency, format_time, parse_time
 
 _MOST_ROWS = 10**8

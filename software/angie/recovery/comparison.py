@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from angie import limits
 from angie.bank import Bank
 from angie.errors import InputError, quoted, whole_number
-from angie.generation import generate
+from angie.generation.drawing import generate
 from angie.recovery.arrays import Floats
 from angie.recovery.result import Recovery, Tone, sum_of_tones
 from angie.recovery.solver import MOST_TONES, recover

@@ -6,10 +6,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from angie import atomic
 from angie.errors import InputError
 from angie.metrics import Metrics
 from angie.studies.trials import Job, Trial
+from angie.system import atomic
 
 _FORMAT = {"format": "angie-checkpoint", "format_version": 1}
 

@@ -7,18 +7,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from angie import atomic, baselines, generators, rules
+from angie import generators, rules
 from angie.bank import Bank, trusted_bank
 from angie.errors import SetupError
-from angie.generation import generate
+from angie.generation.drawing import generate
 from angie.metrics.usage import Usage
 from angie.points import Points
 from angie.presets import PRESETS
 from angie.spec import Spec
+from angie.studies import baselines
 from angie.studies.checkpoint import Checkpoint
 from angie.studies.sweeps import PAPER_COUNT, Sweep, log_variances, make_jobs
 from angie.studies.trials import Trial, TrialSize
 from angie.studies.workers import Progress, run_jobs
+from angie.system import atomic
 
 GENERATORS = tuple(dict.fromkeys(["js", "ars", "angie", *generators.GENERATORS]))
 FIRST = "experiment-1"

@@ -14,9 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from angie import generation, generators
+from angie import generators
 from angie.bank import Bank
 from angie.errors import InputError, quoted, unknown
+from angie.generation import drawing
 from angie.metrics.tally import padded
 from angie.points import Points, chunk_rows
 from angie.spec import Spec
@@ -41,8 +42,8 @@ class BuiltIn:
 
     def draw(self, spec: Spec, count: int, variance: float | None, seed: int) -> Iterator[Points]:
         """The bank that `angie.generate` gives, in chunks."""
-        request = generation.make_request(spec, count, self.name, variance, seed)
-        return generation.stream(self.name, request, threads=1)
+        request = drawing.make_request(spec, count, self.name, variance, seed)
+        return drawing.stream(self.name, request, threads=1)
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from angie import atomic, limits
+from angie import limits
 from angie.errors import InputError, quoted, whole_number
-from angie.generation import make_request
+from angie.generation.drawing import make_request
 from angie.generators import DEFAULT, GENERATORS
 from angie.generators.request import Request
 from angie.spec import Spec
@@ -23,6 +23,7 @@ from angie.studies.checkpoint import Checkpoint
 from angie.studies.sources import Contender, GeneratorFunction, find_contender
 from angie.studies.trials import Job, Trial, TrialSize
 from angie.studies.workers import Progress, run_jobs
+from angie.system import atomic
 
 # angie-int is angie-loop in integers, so its curves would add little.
 DEFAULT_GENERATORS = [name for name in GENERATORS if name != "angie-int"]

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from angie.machine import thread_count
 from angie.points import Points
 from angie.recovery.choice import USUAL_TONES
 from angie.recovery.samples.checks import FEWEST_SAMPLES
 from angie.recovery.solver import recover
 from angie.spec import Spec
+from angie.system.machine import thread_count
 
 SPACING = 2  # the least between two tones, in bins; half of it is kept clear at each end
 _AMPLITUDES = 0.5, 1.0

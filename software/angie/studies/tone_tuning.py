@@ -9,10 +9,10 @@ from threading import Event
 import numpy as np
 
 from angie import limits
-from angie.aliases import median_alias, sidelobe_sample, worst_aliases
 from angie.errors import InputError, whole_number
-from angie.generation import generate, make_request
+from angie.generation.drawing import generate, make_request
 from angie.generators import DEFAULT, GENERATORS
+from angie.metrics.aliases import median_alias, sidelobe_sample, worst_aliases
 from angie.metrics.tally import padded
 from angie.points import Points
 from angie.recovery.samples.checks import FEWEST_SAMPLES

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from angie.aliases import median_alias, sidelobe_sample, worst_aliases
 from angie.metrics import Metrics, Tally
+from angie.metrics.aliases import median_alias, sidelobe_sample, worst_aliases
 from angie.metrics.tally import padded
 from angie.points import Points
 from angie.spec import Spec

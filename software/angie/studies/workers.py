@@ -7,11 +7,11 @@ from importlib.metadata import version
 from threading import Event
 from typing import Any
 
-from angie import extras
 from angie.errors import AngieError, SetupError, quoted
-from angie.machine import thread_count
 from angie.studies.checkpoint import Checkpoint
 from angie.studies.trials import Job, Trial, run_trial, with_worst_alias
+from angie.system import extras
+from angie.system.machine import thread_count
 
 Progress = Callable[[int, int], None]
 Submit = Callable[[Job], Future[Any]]

@@ -33,7 +33,7 @@ def command(
       angie check patterns.csv --duration 1ms --grid 1us --rate 100kHz --min-gap 5us
     """
     from angie.metrics import evaluate, format_value, list_faults
-    from angie.signal_band import alias_in_band
+    from angie.metrics.signal_band import alias_in_band
 
     bank = given.load(path)
     metrics = evaluate(bank)

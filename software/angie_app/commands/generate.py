@@ -35,8 +35,8 @@ def command(
       angie generate --duration 1ms --grid 1us --rate 100kHz --min-gap 5us \\
         --count 20 --seed 1 -o bank.npz
     """
-    from angie.advisory import better_generator
-    from angie.signal_band import alias_in_band
+    from angie.generation.advisory import better_generator
+    from angie.metrics.signal_band import alias_in_band
 
     spec = given.require()
     with logged_progress("optimising" if patterns.optimise else "generating") as report:
@@ -67,9 +67,9 @@ def _write(
 
     Returns its origin, and its first patterns.
     """
-    from angie.aliases import sidelobe_sample
     from angie.files.writing import save_stream
-    from angie.generation import make_request, origin_of, stream
+    from angie.generation.drawing import make_request, origin_of, stream
+    from angie.metrics.aliases import sidelobe_sample
 
     name, best_of = patterns.generator, patterns.best_of
     request = make_request(spec, patterns.count, name, patterns.variance, patterns.seed)

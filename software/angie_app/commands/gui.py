@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from angie import extras
+from angie.system import extras
 from angie_app import output
 from angie_app.options.common import Json
 
@@ -28,7 +28,7 @@ def command(
       angie gui --port 9000 --no-browser
     """
     extras.require("nicegui", "gui")
-    from angie_app.gui.server import open_browser, serve
+    from angie_app.gui.server.serving import open_browser, serve
 
     def announce(url: str) -> None:
         output.result({"url": url}, [f"the workbench is at {url} (Ctrl-C stops it)"], as_json)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from angie.atomic import require_writable
+from angie.system.atomic import require_writable
 from angie_app import output
 from angie_app.flags import with_flags
 from angie_app.options.common import Json, SpecOptions, grouped
@@ -72,8 +72,8 @@ def command(
     from angie.recording.uniform import check_waveform, write_waveform
     from angie.recovery import recover
     from angie.recovery.judging.advice import beyond_bandwidth
-    from angie_app.folded_report import report_folded
-    from angie_app.recovery_report import recovery_data, recovery_lines
+    from angie_app.reports.folded import report_folded
+    from angie_app.reports.recovery import recovery_data, recovery_lines
 
     if plot is not None:
         from angie.plots import canvas

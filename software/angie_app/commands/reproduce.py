@@ -5,8 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
-from angie import atomic, limits
+from angie import limits
 from angie.errors import whole_number
+from angie.system import atomic
 from angie_app import output
 from angie_app.options.common import Json, Threads
 from angie_app.options.study import Scheduler, resumable

@@ -74,7 +74,7 @@ def command(
 
 
 def _aliases(bank: "angie.Bank", metrics: "angie.Metrics") -> str:
-    from angie.signal_band import alias_in_band
+    from angie.metrics.signal_band import alias_in_band
 
     if metrics.worst_alias is None:
         return ""

@@ -163,7 +163,7 @@ def _measure(port: str, setup: "Setup", strobes: int, patience: float) -> "Outco
 
 def _simulate(setup: "Setup", strobes: int | None) -> tuple["Setup", "Outcome"]:
     from angie.selftest.procedure import run_selftest
-    from angie_sim.selftest import USUAL_STROBES, quickened, simulated_board
+    from angie_sim.ports.selftest import USUAL_STROBES, quickened, simulated_board
 
     strobes = USUAL_STROBES if strobes is None else strobes
     setup = quickened(setup, strobes)

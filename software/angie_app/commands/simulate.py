@@ -40,7 +40,7 @@ def command(
     Example:
       angie simulate bank.npz --clocks-per-step 12 --vcd driver.vcd
     """
-    from angie_sim.comparison import simulate
+    from angie_sim.benches.comparison import simulate
 
     design = source.design(path, options, choose_mode=True)
     with output.working("simulating"):

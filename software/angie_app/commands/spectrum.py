@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from angie import InputError
-from angie.atomic import require_writable
+from angie.system.atomic import require_writable
 from angie.units import format_frequency
 from angie_app import output
 from angie_app.flags import with_flags

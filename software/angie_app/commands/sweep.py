@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from angie.atomic import require_writable
 from angie.errors import InputError, SetupError, quoted
+from angie.system.atomic import require_writable
 from angie_app import output
 from angie_app.options.common import Json, Seed, SpecOptions, Threads, grouped
 from angie_app.options.study import Generators, Scheduler, chosen_generators, resumable

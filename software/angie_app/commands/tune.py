@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from angie import InputError
-from angie_app import output, tone_report
+from angie_app import output
 from angie_app.options.common import Json, Seed, SpecOptions, Threads, grouped
 from angie_app.options.pattern import logged_progress
 from angie_app.options.study import Generators, as_flags, chosen_generators
+from angie_app.reports import tones as report
 
 if TYPE_CHECKING:
     from angie.studies import Advice
@@ -60,7 +61,7 @@ def command(
         else:
             options |= {} if trials is None else {"trials": trials}
             found = tune_for_tones(spec, tones, chosen, **options)
-            data, lines = tone_report.data(found), tone_report.lines(found)
+            data, lines = report.data(found), report.lines(found)
     output.result(data, lines, as_json)
     if data["generator"] is None:
         raise Exit(1)

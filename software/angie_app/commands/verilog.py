@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from angie import atomic
+from angie.system import atomic
 from angie.units import format_frequency
 from angie_app import output
 from angie_app.options import driver as driver_options

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import angie
-from angie.atomic import write_text
 from angie.files.spec_file import read_spec_values, spec_toml
+from angie.system.atomic import write_text
 from support import EXPERIMENT_1, random_spec
 
 TEXT = 'duration = 1e-3  # a frame\ngrid = "1 µs"\n\nrate = 100_000\nmin_gap = "5us"\nmax_gap = inf'

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import angie
-from angie import baselines, rules
-from angie.generation import make_request
+from angie import rules
+from angie.generation.drawing import make_request
 from angie.generators import reference
 from angie.generators.kernel.bits import make_key, word_at
 from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
 from angie.generators.kernel.simd import WIDTH
 from angie.generators.kernel.tiles import make_tile
+from angie.studies import baselines
 from support import CASE_A, CASE_B, CASE_D, EXPERIMENT_1, need_tool, random_spec, steps_spec
 from support.plain import assert_correct, density_error
 

@@ -10,11 +10,11 @@ import angie
 from angie import InputError, Spec
 from angie.files.formats import FORMATS
 from angie_app.gui import bounds
-from angie_app.gui.fields import read_number, read_whole
 from angie_app.gui.recipe import BankCache, Recipe
-from angie_app.gui.report import examine
-from angie_app.gui.takeaway import place
-from angie_app.gui.verdict import on_limits, summed_up
+from angie_app.gui.reports.bank import examine
+from angie_app.gui.reports.downloads import place
+from angie_app.gui.reports.verdict import on_limits, summed_up
+from angie_app.gui.widgets.fields import read_number, read_whole
 from angie_platforms.boards import find_board
 from support import EXPERIMENT_1
 

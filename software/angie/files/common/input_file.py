@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from angie.atomic import PathLike
 from angie.errors import InputError, quoted
 from angie.files.common import sizes
+from angie.system.atomic import PathLike
 
 _BLOCK = 2**20
 _MARKS = (

@@ -9,7 +9,7 @@ import numpy as np
 
 from angie.errors import InputError, quoted, unknown
 from angie.files.samples import quantities
-from angie.files.samples.layout import Column, TableLayout
+from angie.files.samples.layout import TableColumn, TableLayout
 from angie.units import format_time, retyped
 
 _BOOKKEEPING = ("sample in buffer", "sample in window", "trigger", "gap")  # of a logic analyser
@@ -22,11 +22,11 @@ _UNIX_TIMES = 1e9, 4e9  # the years 2001 to 2096
 class TimeAxis:
     """A row's time: `start` + `unit` · its number in `field`, or its place if that is None."""
 
-    field: Column | None
+    field: TableColumn | None
     unit: float
     account: str
     start: float = 0.0
-    date: Column | None = None  # if it stands apart from the time of day
+    date: TableColumn | None = None  # if it stands apart from the time of day
     note: str | None = None
 
 
@@ -66,7 +66,7 @@ def choose_times(
 
 def choose_values(
     layout: TableLayout, timing: TimeAxis, wanted: str | None, quadrature: str | None
-) -> tuple[list[Column], list[str]]:
+) -> tuple[list[TableColumn], list[str]]:
     """The column of the values, or those of I and Q, and a note if others were passed over."""
     others = [field for field in layout.fields if field is not timing.field]
     second = [] if quadrature is None else [_find(others, quadrature)]
@@ -101,7 +101,7 @@ def refuse_decimal_commas(layout: TableLayout) -> None:
         )
 
 
-def _is_index(field: Column) -> bool:
+def _is_index(field: TableColumn) -> bool:
     if not field.heading.is_index:
         return False
     if field.heading.name or field.heading.unit:
@@ -109,12 +109,12 @@ def _is_index(field: Column) -> bool:
     return field.counts and field.first[0] in (0, 1)
 
 
-def _is_counter(field: Column) -> bool:
+def _is_counter(field: TableColumn) -> bool:
     """Whether it is named as an index and counts, wherever it stands."""
     return bool(field.heading.name) and field.counts and len(field.gaps) > 2
 
 
-def _named_time(filled: Sequence[Column]) -> Column | None:
+def _named_time(filled: Sequence[TableColumn]) -> TableColumn | None:
     """The column that is named or written as time. `x` and `T` may also be a place or heat."""
     if len(filled) == 1 and not filled[0].rises and not filled[0].is_clock:
         return None
@@ -136,14 +136,14 @@ def _named_time(filled: Sequence[Column]) -> Column | None:
     return next(iter([*rising, *clocks, *sure]), None)
 
 
-def _may_be_times(field: Column, alone: bool) -> bool:
+def _may_be_times(field: TableColumn, alone: bool) -> bool:
     """Whether a first column can be times: as one of just two, or because it rises."""
     if field.heading.name.lower() in _BOOKKEEPING:
         return False
     return field.rises or (alone and not field.heading.is_channel)
 
 
-def _unnamed(layout: TableLayout, fields: Sequence[Column], unit: float | None) -> TimeAxis:
+def _unnamed(layout: TableLayout, fields: Sequence[TableColumn], unit: float | None) -> TimeAxis:
     """The first of `fields` as the times, with a note unless that is beyond doubt."""
     lead = fields[0]
     doubt = None
@@ -161,7 +161,7 @@ def _unnamed(layout: TableLayout, fields: Sequence[Column], unit: float | None) 
 
 
 def _from_column(
-    layout: TableLayout, field: Column, unit: float | None, interval: float | None = None
+    layout: TableLayout, field: TableColumn, unit: float | None, interval: float | None = None
 ) -> TimeAxis:
     if field.is_clock:
         if unit is not None:
@@ -191,7 +191,7 @@ def _from_column(
     return TimeAxis(field, scale, account)
 
 
-def _without_unit(field: Column) -> TimeAxis:
+def _without_unit(field: TableColumn) -> TimeAxis:
     """Seconds, unless the numbers are as large as Unix times in a smaller unit."""
     for unit in 1e-3, 1e-6, 1e-9:
         if all(_UNIX_TIMES[0] < count * unit < _UNIX_TIMES[1] for count in field.first):
@@ -201,12 +201,12 @@ def _without_unit(field: Column) -> TimeAxis:
     return TimeAxis(field, 1.0, f"{field.label}, taken as seconds")
 
 
-def _counted(index: Column | None, interval: float, source: str, start: float) -> TimeAxis:
+def _counted(index: TableColumn | None, interval: float, source: str, start: float) -> TimeAxis:
     what = "one row" if index is None else f"{index.label} counts one"
     return TimeAxis(index, interval, f"{what} every {format_time(interval)}, {source}", start)
 
 
-def _no_times(filled: Sequence[Column], index: Column | None) -> InputError:
+def _no_times(filled: Sequence[TableColumn], index: TableColumn | None) -> InputError:
     listed = ", ".join(field.label for field in filled[:_MOST_LISTED])
     way_out = (
         "give `sample_rate`, or name the times with `time_column`"
@@ -230,7 +230,7 @@ def _no_values(layout: TableLayout) -> InputError:
     return InputError("most rows lack a time or a value: write both on each line")
 
 
-def _is_bookkeeping(field: Column, layout: TableLayout, timing: TimeAxis) -> bool:
+def _is_bookkeeping(field: TableColumn, layout: TableLayout, timing: TimeAxis) -> bool:
     """Whether the column is a counter, a flag, or the times over again."""
     if field.is_clock or field.heading.name.lower() in _BOOKKEEPING:
         return True
@@ -249,14 +249,14 @@ def _is_bookkeeping(field: Column, layout: TableLayout, timing: TimeAxis) -> boo
     return field.heading.is_time and (field.rises or bool(is_part))
 
 
-def _likeliest(signals: Sequence[Column], timing: TimeAxis) -> Column:
+def _likeliest(signals: Sequence[TableColumn], timing: TimeAxis) -> TableColumn:
     named = [field for field in signals if field.heading.name.lower().startswith("value")]
     buses = [field for field in signals if (field.heading.bits or 0) > 1]
     later = [field for field in signals if timing.field is None or field.at > timing.field.at]
     return (named * (len(named) == 1) or buses or later or signals)[0]
 
 
-def _quadratures(signals: Sequence[Column]) -> list[Column]:
+def _quadratures(signals: Sequence[TableColumn]) -> list[TableColumn]:
     """The columns named as I and Q, or as real and imaginary parts."""
     for names in _QUADRATURES.items():
         pair = [
@@ -276,7 +276,7 @@ def _bare(name: str) -> str:
     return re.sub(r"\s*[(\[].*", "", name).strip().lower()
 
 
-def _find(fields: Sequence[Column], wanted: str) -> Column:
+def _find(fields: Sequence[TableColumn], wanted: str) -> TableColumn:
     """By its number, its whole name, or its name without a unit, a width or a path."""
     names = {str(field.at + 1): field for field in fields}
     spellings = (str.lower, _bare, lambda name: _bare(name).rpartition("/")[2], _first_word)

@@ -24,7 +24,7 @@ _SIDE = 3  # the columns of settings that some oscilloscopes put beside the tabl
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class TableColumn:
     """A column of the table, as far as its heading and its first rows show it."""
 
     at: int
@@ -77,7 +77,7 @@ class TableLayout:
     """Where a table starts among the first lines, and what is known of it."""
 
     start: int
-    fields: list[Column]
+    fields: list[TableColumn]
     settings: StatedSettings
     preamble: frozenset[str]
     notes: tuple[str, ...]
@@ -109,7 +109,9 @@ def _uncommented(line: str) -> str:
     return line if re.match(r'"#"[,;\t]"', line) else cells.comment(line) or line
 
 
-def _fields(rows: list[list[str]], preamble: list[str], settings: StatedSettings) -> list[Column]:
+def _fields(
+    rows: list[list[str]], preamble: list[str], settings: StatedSettings
+) -> list[TableColumn]:
     """Out to the last column that has any numbers."""
     texts = [
         tuple(row[at] if at < len(row) else "" for row in rows) for at in range(max(map(len, rows)))
@@ -125,7 +127,7 @@ def _fields(rows: list[list[str]], preamble: list[str], settings: StatedSettings
         parse, is_plain = _parser(radix, texts[at], marks[at] or usual)
         first = [math.nan if (value := parse(text)) is None else value.real for text in texts[at]]
         fields.append(
-            Column(at, heading, texts[at], np.array(first, float), parse, radix, is_plain)
+            TableColumn(at, heading, texts[at], np.array(first, float), parse, radix, is_plain)
         )
     return fields
 

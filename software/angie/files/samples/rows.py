@@ -13,7 +13,7 @@ from angie.files.common.cells import Line
 from angie.files.samples import notation
 from angie.files.samples.choice import TimeAxis
 from angie.files.samples.header import RULER
-from angie.files.samples.layout import Column, TableLayout
+from angie.files.samples.layout import TableColumn, TableLayout
 
 
 @dataclass
@@ -26,7 +26,7 @@ class TableRows:
 
 
 def read_rows(
-    lines: Iterable[Line], layout: TableLayout, timing: TimeAxis, values: Sequence[Column]
+    lines: Iterable[Line], layout: TableLayout, timing: TimeAxis, values: Sequence[TableColumn]
 ) -> TableRows:
     """Every row. A cell that is no number is an error, unless its whole line is words."""
     clock = timing.field if timing.field is not None and timing.field.is_clock else None

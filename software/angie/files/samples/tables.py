@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from angie.atomic import PathLike, writing
 from angie.errors import InputError, quoted
 from angie.files.common import cells
 from angie.files.common.input_file import InputFile, opened
 from angie.files.samples import choice, notation, quantities
-from angie.files.samples.layout import HEAD_LINES, Column, TableLayout, find_layout
+from angie.files.samples.layout import HEAD_LINES, TableColumn, TableLayout, find_layout
 from angie.files.samples.rows import TableRows, is_page_heading, read_rows
+from angie.system.atomic import PathLike, writing
 from angie.units import Quantity, format_time, parse_frequency, parse_time, retyped
 
 Floats = NDArray[np.floating[Any]]
@@ -203,7 +203,7 @@ def _usable(
 
 def _values(
     parts: NDArray[Any],
-    fields: Sequence[Column],
+    fields: Sequence[TableColumn],
     layout: TableLayout,
     signed: bool,
     notes: list[str],
@@ -223,7 +223,9 @@ def _values(
     return columns[0] + 1j * columns[1], in_volts, f"I: {accounts[0]}; Q: {accounts[1]}"
 
 
-def _with_sign(codes: NDArray[Any], field: Column, signed: bool, notes: list[str]) -> NDArray[Any]:
+def _with_sign(
+    codes: NDArray[Any], field: TableColumn, signed: bool, notes: list[str]
+) -> NDArray[Any]:
     bits = field.heading.bits
     if bits is None or bits > 64 or np.iscomplexobj(codes):
         if signed:
@@ -240,7 +242,7 @@ def _with_sign(codes: NDArray[Any], field: Column, signed: bool, notes: list[str
     return turned if signed else codes
 
 
-def _lists_edges(layout: TableLayout, time: Column) -> bool:
+def _lists_edges(layout: TableLayout, time: TableColumn) -> bool:
     """Whether the table has only levels, in a row for each change, as a logic analyser's has."""
     levels = np.array([f.first for f in layout.fields if f.is_filled and f is not time])
     if levels.shape[-1] < _FEWEST_EDGES or not np.isin(levels, (0, 1)).all():

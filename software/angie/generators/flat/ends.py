@@ -13,10 +13,10 @@ by Metropolis's rule leaves the law of each as it was, so closing costs no unifo
 import numpy as np
 from numpy.typing import NDArray
 
-from angie.compiling import kernel
 from angie.generators.flat.rings import Rings
 from angie.generators.flat.weights import Weights, draw, draw_from, weight_of
 from angie.generators.kernel.bits import Key, below, fraction, make_key, word_at
+from angie.system.compiling import kernel
 
 _STRIDE = 1024  # the chains are kept at every this many places, and replayed in between
 _TOGETHER = 4  # the chains that take their steps in turn

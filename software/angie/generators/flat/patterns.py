@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from angie.compiling import kernel
 from angie.generators import loop
 from angie.generators.flat.ends import Ends, Integers
 from angie.generators.flat.rings import Rings
@@ -18,6 +17,7 @@ from angie.generators.kernel.bits import Key, below, fraction, make_key, subkey,
 from angie.generators.kernel.ordering import Marks, collect, make_marks, mark, sort_distinct
 from angie.generators.request import Fill, Request
 from angie.points import Points
+from angie.system.compiling import kernel
 
 
 class _Halves(NamedTuple):

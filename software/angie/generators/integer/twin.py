@@ -2,13 +2,13 @@
 
 from numba import njit
 
-from angie.compiling import kernel
 from angie.generators.integer import xorshift
 from angie.generators.integer.constants import BYTE_SUM_MEAN, IntegerConstants
 from angie.generators.integer.reference import first_point
 from angie.generators.integer.xorshift import WORD_BITS, State, jump, seeded
 from angie.generators.request import Fill, Request
 from angie.points import Points
+from angie.system.compiling import kernel
 
 _step = njit(inline="always")(xorshift.step)
 

@@ -10,7 +10,6 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from angie.compiling import kernel
 from angie.generators.kernel.bits import Key, subkey
 from angie.generators.kernel.simd import (
     WIDTH,
@@ -22,6 +21,7 @@ from angie.generators.kernel.simd import (
     signed_to_float,
     sqrt,
 )
+from angie.system.compiling import kernel
 
 _ROOT_HALF_BITS = 0x3F3504F3  # √½ as a float32
 
@@ -80,7 +80,7 @@ def normal_pair(radial: Vector, angular: Vector, gain: float) -> tuple[Vector, V
 
 @kernel()
 def draw_noise(tile: NDArray[Any], state: State, gain: float, column: int, rows: int) -> None:
-    """Put draws `column`, `column + 1`, … of each element in the rows of `tile`, a pair at a time."""
+    """Put draws `column`, `column + 1`, … of each stream in the rows of `tile`, in pairs."""
     a, b, c = get(state, 0), get(state, 1), get(state, 2)
     for row in range(0, rows, 2):
         radial, a, b, c = _sfc32(a, b, c, column + row)

@@ -8,8 +8,8 @@ from numba import njit
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from angie.compiling import kernel
 from angie.points import Points
+from angie.system.compiling import kernel
 
 Marks = NDArray[np.uint64]
 

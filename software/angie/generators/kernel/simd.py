@@ -3,7 +3,7 @@
 Left to vectorise loops by itself, LLVM works on one register at a time and waits on each long
 chain of dependent steps. A value several registers wide keeps the units busy.
 
-Operators work element by element and keep the vector's type; a scalar operand is spread over the elements.
+Operators work element by element and keep the vector's type. A scalar operand goes to all.
 """
 
 import operator

@@ -13,7 +13,6 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from angie.compiling import kernel
 from angie.generators.kernel.simd import (
     SQUARE,
     WIDTH,
@@ -29,6 +28,7 @@ from angie.generators.kernel.simd import (
 )
 from angie.points import Points
 from angie.spec import Spec
+from angie.system.compiling import kernel
 
 ROWS = 128
 

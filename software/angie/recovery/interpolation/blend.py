@@ -93,10 +93,10 @@ class Blend:
         lines = [each(self.kept, trials[0]) for each in plain]
         pilot, _, errors = self._stacked(lines, trials)
         power = rms(errors) ** 2 + _QUIETEST
-        leader = partial(self._filtered, close[0], power)
+        leader = partial(self._guided, close[0], power)
         members: list[_Member] = [leader, partial(self._enveloped, power, pilot)]
-        members.append(partial(self._filtered, close[0], _OVERSMOOTHED * power))
-        members += [partial(self._filtered, each, _NOISE_SHARE * power) for each in close]
+        members.append(partial(self._guided, close[0], _OVERSMOOTHED * power))
+        members += [partial(self._guided, each, _NOISE_SHARE * power) for each in close]
         points, weights, errors = self._stacked(lines, [each(self.kept, pilot) for each in members])
         used = [pair for pair in zip(weights, plain + members, strict=True) if pair[0]]
         for _ in range(_LAST_ROUNDS):
@@ -113,6 +113,16 @@ class Blend:
             dissent,
             scores,
         )
+
+    def filtered(self, transform: Transform) -> Blended:
+        """The waveform from one filter alone, which takes a quarter of the time."""
+        wiener = self._raced([transform])[0][transform]
+        errors, wiener.known = self._errors(wiener.points), self._known(transform, self.every)
+        for _ in range(_MEMBER_ROUNDS + _LAST_ROUNDS):
+            wiener.adapt()
+        points = self.scale * wiener.points[: self.count]
+        left = self.scale * self.every.values - self.every.sampler @ points
+        return Blended(points, self.scale * errors, left, left, 0, {})
 
     def _raced(
         self, transforms: Sequence[Transform]
@@ -140,7 +150,7 @@ class Blend:
         for fold in range(_FOLDS):
             is_out = np.arange(len(errors)) % _FOLDS == fold
             rest = every.only(~is_out)
-            guess = self._filtered(transform, noise, rest, points, 1)
+            guess = self._guided(transform, noise, rest, points, 1)
             errors[is_out] = (every.values - every.sampler @ guess)[is_out]
         return errors
 
@@ -156,14 +166,15 @@ class Blend:
         weights, errors = stacked(np.column_stack(list(map(self._errors, waveforms))), handicaps)
         return weights @ waveforms, weights, errors
 
-    def _filter(self, transform: Transform, samples: _Samples) -> Wiener:
+    def _known(self, transform: Transform, samples: _Samples) -> Known:
         sampler = samples.sampler.copy()
         sampler.resize(len(samples.places), transform.length(self.count))
-        return Wiener(
-            transform, self.lattice.holds, Known(sampler, samples.values, samples.density)
-        )
+        return Known(sampler, samples.values, samples.density)
 
-    def _filtered(
+    def _filter(self, transform: Transform, samples: _Samples) -> Wiener:
+        return Wiener(transform, self.lattice.holds, self._known(transform, samples))
+
+    def _guided(
         self,
         transform: Transform,
         noise: float,
@@ -192,7 +203,7 @@ class Blend:
         heights = envelope[np.rint(samples.places).astype(int)]
         level = replace(samples, values=samples.values / heights)
         transform = Fourier(np.iscomplexobj(pilot), _ENVELOPED_BINS)
-        return envelope * self._filtered(transform, noise, level, pilot / envelope)
+        return envelope * self._guided(transform, noise, level, pilot / envelope)
 
     def _linear(self, samples: _Samples, _: Values) -> Values:
         line = np.interp(np.arange(self.count), samples.places, samples.values)

@@ -29,6 +29,7 @@ _ROUGH = 0.1  # a held-out error that another lattice may better
 _BLOCK_SAMPLES = 2800
 _SHORTEST_BLOCK, _LONGEST_BLOCK = 2**13, 2**16  # in points
 _FEW_BLOCKS = 4  # a longer recording keeps to the transforms that did best in its strongest block
+_WORTH_A_BLEND = 1.12  # times the blend's squared error, for the best filter alone
 _GLIMPSES, _GLIMPSE = 8, 4096  # stretches in which a tone must be the same, and their most points
 _PAUSE = 25  # times the usual gap
 _DELAY = 1.37  # of a replay, in mean gaps: no whole number, so that aliases change their phase
@@ -54,7 +55,8 @@ class Interpolated(Model):
                 self.trial = self._block(*self.strongest, transforms)
         tried = task.values[self._samples(*self.strongest)] - self.level
         errors = self.trial.errors
-        self.held_out_error = rms(errors) / max(rms(tried), 1e-30) if len(errors) else 1.0
+        self._tried = rms(errors) if len(errors) else rms(tried)
+        self.held_out_error = self._tried / max(rms(tried), 1e-30)
         self.whole = self.trial
 
     @classmethod
@@ -71,7 +73,10 @@ class Interpolated(Model):
         return self.held_out_error
 
     def completed(self, advance: Advance) -> Self:
-        transforms = self.transforms if len(self.extents) <= _FEW_BLOCKS else self._best(2)
+        transforms = self.transforms
+        if len(self.extents) > _FEW_BLOCKS:
+            alone = min(self.trial.scores.values(), default=0)
+            transforms = self._best(2 if alone > _WORTH_A_BLEND * self._tried**2 else 1)
         blocks = []
         for done, extent in enumerate(self.extents, 1):
             is_tried = extent == self.strongest
@@ -148,7 +153,7 @@ class Interpolated(Model):
         values = truth(times) + signs * self.whole.noise[some][: len(times)]
         part = Task(replace(task.band, times=times), values, 0, 1, 0, 0)
         again = type(self)(part, self.lattice.over(times), self._best(2)).completed(lambda _: None)
-        share = self.held_out_error / max(rms(self.trial.errors), 1e-30)
+        share = self.held_out_error / max(self._tried, 1e-30)
         least = 1 / max(rms(task.values[some]), 1)
         return rms(again.at(part.instants) - truth(part.instants)) * np.clip(share, least, 2).item()
 
@@ -233,7 +238,8 @@ class Interpolated(Model):
             return Blended(np.zeros(end - first, np.float32), errors, nothing, nothing, 0, {})
         # Room for the kernel that reads the points at the outermost samples.
         places = lattice.places(task.times[some]) - low + MARGIN
-        whole = Blend(lattice, high - low + 2 * MARGIN, places, values, held).rebuilt(transforms)
+        blend = Blend(lattice, high - low + 2 * MARGIN, places, values, held)
+        whole = blend.rebuilt(transforms) if len(transforms) > 1 else blend.filtered(*transforms)
         judged = slice(*(np.count_nonzero(held[:at]) for at in (inner.start, inner.stop)))
         points = whole.points[first - low + MARGIN : end - low + MARGIN]
         parts = points, whole.errors[judged], whole.noise[inner], whole.surprises[inner]

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from angie import atomic
 from angie.errors import InputError, Message
 from angie.files.common import cells
 from angie.recording import Recording
@@ -20,6 +19,7 @@ from angie.recovery.samples.screening import Screened, screen
 from angie.recovery.spectrum.fit import fitted
 from angie.recovery.spectrum.lags import Steps, covariances, taper
 from angie.showing import Shown
+from angie.system import atomic
 from angie.units import Quantity, format_frequency, format_time, parse_frequency
 
 _NOISE_WIDTH = 1.5  # of a Hann window, in bins of its own length

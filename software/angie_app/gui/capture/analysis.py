@@ -17,8 +17,8 @@ from angie.recovery.judging.advice import beyond_bandwidth
 from angie.recovery.models import MODELS, headline
 from angie.units import Quantity, format_time
 from angie_app.gui.recipe import as_argument, command_line, flags
-from angie_app.gui.verdict import Point
-from angie_app.gui.widgets import Mood, sentence
+from angie_app.gui.reports.verdict import Point
+from angie_app.gui.widgets.elements import Mood, sentence
 
 _ROUGH = 0.05  # a larger waveform error is not called good
 _POINTS = 1200  # of a trace, which is about two to a pixel

@@ -10,12 +10,20 @@ from angie import InputError, Spectrum
 from angie.errors import finding_of
 from angie.files.samples import Samples
 from angie.units import format_frequency, format_time
-from angie_app.gui import charts
 from angie_app.gui.capture.analysis import Analysis, decibels, thinned
 from angie_app.gui.capture.panels import draw_panel
-from angie_app.gui.charts import GUIDE, MAIN, SECOND, ZOOM_HINT, Chart, axis, line
-from angie_app.gui.verdict import summed_up
-from angie_app.gui.widgets import Commands, StatusLine, TextTable, box, card, remark, sentence
+from angie_app.gui.reports.verdict import summed_up
+from angie_app.gui.widgets import charts
+from angie_app.gui.widgets.charts import GUIDE, MAIN, SECOND, ZOOM_HINT, Chart, axis, line
+from angie_app.gui.widgets.elements import (
+    Commands,
+    StatusLine,
+    TextTable,
+    box,
+    card,
+    remark,
+    sentence,
+)
 
 _TILES = "Samples", "Lost", "Span", "Input"
 _DENSITY = "The power in each hertz, whatever the kind of signal"

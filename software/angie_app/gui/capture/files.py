@@ -14,9 +14,9 @@ from angie.recording.names import DATA, META, STEPS, files_of
 from angie.recovery.samples.checks import checked_samples
 from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Material
-from angie_app.gui.fields import Incomplete
 from angie_app.gui.recipe import flags
-from angie_app.gui.uploads import LIMIT, Upload, stored, without_folder
+from angie_app.gui.widgets.fields import Incomplete
+from angie_app.gui.widgets.uploads import LIMIT, Upload, stored, without_folder
 from angie_app.options.samples import SampleOptions
 
 

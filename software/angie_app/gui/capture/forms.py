@@ -7,7 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
-from angie import AngieError, Spec, extras
+from angie import AngieError, Spec
 from angie.link.protocol import BAUD, BAUDS
 from angie.presets import PRESETS
 from angie.recording.streaming import extent
@@ -15,10 +15,12 @@ from angie.recovery.choice import USUAL_FLOOR, USUAL_TONES
 from angie.recovery.models import MODELS
 from angie.recovery.samples.checks import FEWEST_SAMPLES, positive_quantity
 from angie.recovery.solver import MOST_TONES
+from angie.system import extras
 from angie.units import format_frequency, parse_frequency, parse_time
 from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Settings
-from angie_app.gui.fields import (
+from angie_app.gui.widgets.elements import box, button, icon_button
+from angie_app.gui.widgets.fields import (
     Incomplete,
     TextField,
     choice,
@@ -27,12 +29,11 @@ from angie_app.gui.fields import (
     require_right,
     switch,
 )
-from angie_app.gui.uploads import Upload, drop_zone
-from angie_app.gui.widgets import box, button, icon_button
+from angie_app.gui.widgets.uploads import Upload, drop_zone
 from angie_app.options.link import LinkOptions
 from angie_app.options.samples import SampleOptions
 from angie_app.options.signal import volts
-from angie_gateware.source import MOST_LANES
+from angie_gateware.driver.source import MOST_LANES
 from angie_sim.converters.signals import KINDS
 
 Changed = Callable[[], None]

@@ -6,8 +6,8 @@ from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Material
 from angie_app.gui.capture.session import Session
 from angie_app.gui.recipe import described
-from angie_app.gui.verdict import Point
-from angie_app.gui.widgets import sentence, with_fields
+from angie_app.gui.reports.verdict import Point
+from angie_app.gui.widgets.elements import sentence, with_fields
 from angie_app.options.samples import reading_rows
 
 

@@ -6,9 +6,9 @@ from itertools import cycle
 
 from angie.plots.style import PALETTE
 from angie.recovery.description import Panel, Trace
-from angie_app.gui import charts
 from angie_app.gui.capture.analysis import thinned
-from angie_app.gui.charts import MAIN, PALE, SECOND, Chart, Options, Unit, axis, dots, line
+from angie_app.gui.widgets import charts
+from angie_app.gui.widgets.charts import MAIN, PALE, SECOND, Chart, Options, Unit, axis, dots, line
 
 _IN_VOLTS = {"value": "value (V)", "I": "I (V)", "amplitude (dB)": "amplitude (dB re 1 V)"}
 _FEW = 200  # dots, which are drawn large

@@ -82,7 +82,7 @@ class Session:
     def run(self, bank: Bank | None) -> None:
         """Block until the board is stopped, the port is free and the recording is closed."""
         context = multiprocessing.get_context("spawn")
-        # Closing `stop_sender` stops the capture, and so does the end of this process, however it ends.
+        # Closing `stop_sender` stops the capture, as does the end of this process, however it ends.
         (updates, update_sender), (stop_receiver, stop_sender) = (
             context.Pipe(False),
             context.Pipe(False),

@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 
 from angie import AngieError
 from angie_app.gui import work
+from angie_app.gui.forms.sidebar import Sidebar
 from angie_app.gui.recipe import BankCache
-from angie_app.gui.sidebar import Sidebar
-from angie_app.gui.widgets import StatusLine, box, placeholder, sentence
+from angie_app.gui.widgets.elements import StatusLine, box, placeholder, sentence
 
 T = TypeVar("T")
 

@@ -20,13 +20,20 @@ from angie_app.gui.capture.display import Display
 from angie_app.gui.capture.files import Inbox, zipped
 from angie_app.gui.capture.follower import Follower, Task
 from angie_app.gui.capture.session import Order, Session, tail
-from angie_app.gui.fields import Incomplete
-from angie_app.gui.sidebar import Sidebar
-from angie_app.gui.spec_form import typed
-from angie_app.gui.uploads import Upload
-from angie_app.gui.verdict import summed_up
+from angie_app.gui.forms.sidebar import Sidebar
+from angie_app.gui.forms.spec import typed
+from angie_app.gui.reports.verdict import summed_up
 from angie_app.gui.views.base import View
-from angie_app.gui.widgets import StatusLine, box, button, placeholder, sentence, with_fields
+from angie_app.gui.widgets.elements import (
+    StatusLine,
+    box,
+    button,
+    placeholder,
+    sentence,
+    with_fields,
+)
+from angie_app.gui.widgets.fields import Incomplete
+from angie_app.gui.widgets.uploads import Upload
 from angie_app.options.samples import recorded_samples
 
 _SOURCES = {"sim": "Simulated board", "serial": "Serial port", "file": "File"}

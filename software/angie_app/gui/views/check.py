@@ -16,14 +16,14 @@ from angie.metrics import IncorrectPattern, list_faults
 from angie_app.flags import with_flags
 from angie_app.gui import bounds
 from angie_app.gui.capture.files import is_part
-from angie_app.gui.fields import TextField, choice, switch
+from angie_app.gui.forms.sidebar import Sidebar
 from angie_app.gui.recipe import as_argument, command_line, described, flags
-from angie_app.gui.report import Findings, FindingsPanel, examine
-from angie_app.gui.sidebar import Sidebar
-from angie_app.gui.uploads import LIMIT, Upload, drop_zone
-from angie_app.gui.verdict import Point, on_limits, summed_up
+from angie_app.gui.reports.bank import Findings, FindingsPanel, examine
+from angie_app.gui.reports.verdict import Point, on_limits, summed_up
 from angie_app.gui.views.base import LiveView
-from angie_app.gui.widgets import Commands, TextTable, box, button, card, remark
+from angie_app.gui.widgets.elements import Commands, TextTable, box, button, card, remark
+from angie_app.gui.widgets.fields import TextField, choice, switch
+from angie_app.gui.widgets.uploads import LIMIT, Upload, drop_zone
 
 _READABLE = [name for name, row in FORMATS.items() if row.readable]
 _SUFFIXES = " ".join(dict.fromkeys(FORMATS[name].suffix for name in _READABLE))

@@ -12,14 +12,13 @@ from angie.generators import GENERATORS, integer
 from angie.studies import Sweep, advise, log_variances, sweeps
 from angie.units import counted
 from angie_app.gui import bounds, work
-from angie_app.gui.charts import ZOOM_HINT
-from angie_app.gui.fields import TextField, read_number, read_whole, require_right, switch
+from angie_app.gui.forms.sidebar import Sidebar
 from angie_app.gui.recipe import command_line, flags
-from angie_app.gui.sidebar import Sidebar
-from angie_app.gui.sweep_report import SweepReport
-from angie_app.gui.verdict import Point, on_aliases
+from angie_app.gui.reports.sweep import SweepReport
+from angie_app.gui.reports.verdict import Point, on_aliases
 from angie_app.gui.views.base import View
-from angie_app.gui.widgets import (
+from angie_app.gui.widgets.charts import ZOOM_HINT
+from angie_app.gui.widgets.elements import (
     Commands,
     StatusLine,
     box,
@@ -29,6 +28,7 @@ from angie_app.gui.widgets import (
     remark,
     sentence,
 )
+from angie_app.gui.widgets.fields import TextField, read_number, read_whole, require_right, switch
 
 _TABLE_FILE = "sweep.csv"
 # Unless a count is typed, a sweep takes seconds.

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from angie.units import counted
+from angie_app.gui.forms.sidebar import Sidebar
 from angie_app.gui.recipe import BANK_FILE, Recipe, command_line
-from angie_app.gui.report import Findings, FindingsPanel, examine
-from angie_app.gui.sidebar import Sidebar
-from angie_app.gui.verdict import on_limits, summed_up
+from angie_app.gui.reports.bank import Findings, FindingsPanel, examine
+from angie_app.gui.reports.verdict import on_limits, summed_up
 from angie_app.gui.views.base import LiveView
-from angie_app.gui.widgets import Commands
+from angie_app.gui.widgets.elements import Commands
 
 
 class DesignView(LiveView[tuple[Recipe, Findings]]):

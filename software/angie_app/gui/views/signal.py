@@ -12,12 +12,21 @@ from angie import AngieError, InputError, Spec
 from angie.errors import finding_of
 from angie.recovery import Comparison, Recovery, Tone, compare
 from angie.units import counted, format_frequency, parse_frequency
-from angie_app.gui import bounds, charts
-from angie_app.gui.charts import MAIN, PALE, SECOND, ZOOM_HINT, Chart, axis, line
-from angie_app.gui.fields import TextField, read_number, read_whole, require_right
-from angie_app.gui.sidebar import Sidebar
+from angie_app.gui import bounds
+from angie_app.gui.forms.sidebar import Sidebar
 from angie_app.gui.views.base import LiveView
-from angie_app.gui.widgets import TextTable, box, button, card, icon_button, remark, sentence
+from angie_app.gui.widgets import charts
+from angie_app.gui.widgets.charts import MAIN, PALE, SECOND, ZOOM_HINT, Chart, axis, line
+from angie_app.gui.widgets.elements import (
+    TextTable,
+    box,
+    button,
+    card,
+    icon_button,
+    remark,
+    sentence,
+)
+from angie_app.gui.widgets.fields import TextField, read_number, read_whole, require_right
 
 # Frequencies in mean rates, and amplitudes. All are past what uniform sampling can tell.
 _SUGGESTED = ("4.12", "1"), ("1.73", "0.6"), ("2.94", "0.4"), ("3.36", "0.8"), ("0.81", "0.5")

@@ -6,7 +6,7 @@ import pytest
 
 import angie
 from angie import Bank, InputError, rules
-from angie.generation import rebuild
+from angie.generation.drawing import rebuild
 from angie.generators.integer.constants import BYTE_SUM_VARIANCE, IntegerConstants
 from angie.generators.integer.twin import filler
 from support import CASE_A, CASE_B, CASE_C, CASE_D, EXPERIMENT_1, random_spec

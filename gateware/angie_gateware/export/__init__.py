@@ -1,0 +1,1 @@
+"""Designs as Verilog, by way of Yosys."""

@@ -1,0 +1,1 @@
+"""The UART and the packets, which the capture design and the self-test share."""

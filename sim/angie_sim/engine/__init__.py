@@ -1,0 +1,1 @@
+"""Runs a design clock by clock, as machine code where it can."""

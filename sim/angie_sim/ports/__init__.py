@@ -1,0 +1,1 @@
+"""Simulated designs behind the host's own interfaces: a serial port, or a bus."""

@@ -1,0 +1,1 @@
+"""From a spec to a bank: a generator's patterns, refined as the user asks."""

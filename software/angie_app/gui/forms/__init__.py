@@ -1,0 +1,1 @@
+"""The sidebar and its forms, which every view starts from."""

@@ -1,0 +1,1 @@
+"""What the views show of a bank, a sweep or a build."""

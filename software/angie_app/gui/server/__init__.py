@@ -1,0 +1,1 @@
+"""The server, what it lets through, and the page that it serves."""

@@ -1,0 +1,1 @@
+"""The small parts that the forms, the reports and the views are made of."""

@@ -1,0 +1,113 @@
+"""The parts of the Capture view that need no browser."""
+
+import io
+from threading import Event
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import numpy as np
+import pytest
+
+import angie
+from angie import InputError, Recording
+from angie.files.samples import Samples
+from angie_app.gui import bounds
+from angie_app.gui.capture import outcome, session
+from angie_app.gui.capture.analysis import Material, Settings, analyse, thinned
+from angie_app.gui.capture.files import Inbox, zipped
+from angie_app.gui.recipe import Recipe
+from angie_app.gui.widgets.uploads import Upload
+from angie_app.options.link import LinkOptions
+from angie_app.options.samples import SampleOptions, recorded_samples
+from support import EXPERIMENT_1
+from support.link import FakeBoard, looped_steps
+
+
+def test_a_capture_holds_its_latest_samples_and_ends_at_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(bounds, "LIVE_SAMPLES", 1000)
+    monkeypatch.setattr(bounds, "RECORDED_SAMPLES", 5000)
+    monkeypatch.setattr(LinkOptions, "connect", lambda *_: angie.Device(FakeBoard(EXPERIMENT_1)))
+    recipe = Recipe(EXPERIMENT_1, "angie-loop", None, 3, 1, False)
+    bank = angie.generate(EXPERIMENT_1, 3, seed=1)
+    order = session.Order(LinkOptions(port="fake"), recipe, None, None, tmp_path / "take")
+    run = session.Session(order, Event())
+    session._record(order, bank, lambda **changes: run._hear(changes))
+
+    count, latest = run.state.summary.samples, run.state.latest
+    assert count >= 5000
+    assert np.array_equal(latest.steps, looped_steps(bank, count // 100 + 1)[count - 1000 : count])
+    said = " ".join(point.text for point in outcome.ended(run))
+    assert "the most that the page keeps" in said and "may be clipped" in said
+
+    # What the page saves, it opens. The limit on an upload's size is on what a zip unpacks to.
+    inbox = Inbox(tmp_path / "inbox")
+    upload = Upload("take.zip", zipped(run.state.summary.file).read_bytes())
+    inbox.add([upload])
+    assert len(inbox.read(SampleOptions(column="of a table"), "1s").recording) == count
+    monkeypatch.setattr(bounds, "UPLOAD_BYTES", count)
+    with pytest.raises(InputError, match="unpacks to over"):
+        inbox.add([upload])
+
+
+def archive(**members):
+    with ZipFile(packed := io.BytesIO(), "w", ZIP_DEFLATED) as packing:
+        for name, data in members.items():
+            packing.writestr(name, data)
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({}, "The page takes up to 32 MiB"),
+        ({"a.zip": b"PK"}, "a.zip cannot be unpacked"),
+        ({"a.zip": archive(table=b"1,2")}, "a.zip holds no recording"),
+        (
+            {"a.zip": archive(**{"../a.sigmf-data": b""})},
+            "A recording is several files: now add a.",
+        ),
+        ({"a.sigmf-meta": b"{}", "b.sigmf-data": b""}, "These files do not belong together"),
+        ({"a.sigmf-meta": b"{}", "a.sigmf-data": b""}, "cannot read a.sigmf-meta: it holds no"),
+        ({"bank.npz": b"PK"}, "bank.npz is no table of samples"),
+        ({"over.csv": b"t,v\n0,9.9e37\n1,9.9e37\n"}, "over.csv: recovery needs 8 samples"),
+        ({"../up.csv": b""}, ".._up.csv: "),
+        ({"n" * 300: b""}, "cannot keep a copy"),
+    ],
+)
+def test_a_file_that_cannot_be_read_is_named_as_the_user_knows_it(tmp_path, files, words):
+    inbox = Inbox(tmp_path / "inbox")
+    with pytest.raises(InputError) as raised:
+        inbox.add([Upload(*file) for file in files.items()])
+        inbox.read(SampleOptions(), None)
+    assert str(raised.value).startswith(words)
+    assert {path.name for path in tmp_path.iterdir()} <= {"inbox"}
+
+
+def test_triggered_frames_are_folded_and_a_tone_reads_as_its_amplitude():
+    steps = looped_steps(angie.generate(EXPERIMENT_1, 20, seed=1, balance=True), 20)
+    values = 1 + 0.1 * np.sin(2 * np.pi * 0.1234 * ((steps - 1) % 1000))
+    recording = Recording(EXPERIMENT_1, steps, values, trigger=angie.Trigger(0, 5e-7))
+    material = Material(recorded_samples(recording), "1us", recording)
+    rebuilt = analyse(material, Settings(), lambda *_: None).rebuilt
+    ((_, frequencies, levels, _),) = rebuilt.panels[1].traces
+    assert frequencies[levels.argmax()] == pytest.approx(123.4e3, abs=300)
+    assert levels.max() == pytest.approx(-20, abs=0.1)
+    assert "20 triggered frames, folded into 1,000 steps" in rebuilt.verdict[0].text
+
+
+def test_noise_is_not_called_good_and_too_few_samples_are_said_to_be():
+    times, values = np.arange(100) * 1e-6, np.random.default_rng(0).normal(size=100)
+    noise, few = (
+        analyse(
+            Material(Samples(times[:n], values[:n], True, ()), None, None), Settings("tones"), max
+        )
+        for n in (100, 5)
+    )
+    assert "good" not in {point.mood for point in noise.rebuilt.verdict}
+    assert "8 samples or more" in str(few.rebuilt) and "8 samples or more" in str(few.density)
+
+
+def test_thinning_keeps_a_lone_spike_each_way():
+    y = np.zeros(100_003)
+    y[[777, 100_002]] = -1, 2
+    x, kept = thinned(np.arange(len(y)), y)
+    assert len(x) <= 1200 and x[kept != 0].tolist() == [777, 100_002]
