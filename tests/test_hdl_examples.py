@@ -8,8 +8,12 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import pytest
+
 import angie
 from support import need_tool
+
+pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
 

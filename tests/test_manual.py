@@ -13,25 +13,25 @@ from support.pages import ROOT, blocks, commands
 PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")))]
 
 
+@pytest.mark.slow
 def test_the_readmes_commands(cli):
     built, captured, recovered = outcomes = [cli(*command) for command in commands("README.md")]
     assert [outcome.status for outcome in outcomes] == [0, 0, 0]
-    labels = [
-        [line[:12] for line in text.splitlines()]
-        for text in (built.out, *blocks("README.md", "text"))
-    ]
-    assert labels[0] == labels[1]
+    assert [built.out] == blocks("README.md", "text")
     assert Path("build/first/angie_top.bin").stat().st_size > 0
     assert re.search(r"samples +2,000\n", captured.out)
+    assert recovered.err == "" and re.match(r"waveform error +about 0\.[5-9]\d?%", recovered.out)
     assert re.search(r"30[45]\.?\d* kHz.* 31[56]\.?\d* kHz", recovered.out)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["specs", "formats"])
 def test_a_pages_commands(cli, page):
     Path("theirs.csv").write_text("5;33;56;74;97\n12;30;45;70;89\n")  # from a printf in formats.md
     assert {cli(*command).status for command in commands(f"docs/{page}.md")} == {0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", ["README.md", "docs/api.md", "docs/driver.md", "docs/metrics.md", "docs/recovery.md"]
 )

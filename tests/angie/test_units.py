@@ -76,6 +76,7 @@ def test_a_float_means_what_it_prints(value):
     assert parse_time(value) == Fraction(Decimal(repr(value)))
 
 
+@pytest.mark.slow
 @given(st.text() | st.text("0123456789.eE+-/_, µunmskMHz", max_size=12))
 def test_any_text_gives_a_fraction_or_a_clear_error(text):
     with suppress(InputError):

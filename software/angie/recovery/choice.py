@@ -70,7 +70,7 @@ def _needs_only_more(tones: Tones, rival: Model) -> bool:
     """Whether twice as many tones would do as well as the rival."""
     task = tones.task
     most = min(2 * task.max_tones, len(task.values) // SAMPLES_A_TONE)
-    return not _beats(rival, Tones.fitted(replace(task, max_tones=most)))
+    return not _beats(rival, Tones.fitted(replace(task, max_tones=most, tones=())))
 
 
 def _beats(one: Model, other: Model) -> bool:

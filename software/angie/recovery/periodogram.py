@@ -15,7 +15,7 @@ def periodogram(
     from scipy import fft
 
     slots = np.rint((times - times[0]) / slot).astype(np.int64)
-    length = 2 * fft.next_fast_len(oversampling * (int(slots[-1]) + 1) // 2, real=True)
+    length = 2 * fft.next_fast_len((oversampling * (int(slots[-1]) + 1) + 1) // 2, real=True)
     dense = np.zeros(length, np.complex64 if np.iscomplexobj(values) else np.float32)
     np.add.at(dense, slots, values.astype(dense.dtype))
     spacing = 1 / (length * slot)

@@ -1,7 +1,7 @@
 """`recover`: checks the samples, has a model chosen, and says how far to trust the answer."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
 
@@ -19,7 +19,7 @@ from angie.recovery.judging.advice import beyond_bandwidth, misfit
 from angie.recovery.judging.aliases import look_alikes
 from angie.recovery.judging.glitches import glitches, suspects
 from angie.recovery.models import MODELS
-from angie.recovery.result import WARNED, Recovery
+from angie.recovery.result import WARNED, Recovery, Tone
 from angie.recovery.samples.checks import FEWEST_SAMPLES, given_samples, positive_quantity
 from angie.recovery.samples.screening import Screened, screen
 from angie.recovery.tones.search import SAMPLES_A_TONE
@@ -28,6 +28,7 @@ from angie.units import Quantity, parse_frequency
 MOST_TONES = 200
 
 _MOST_PASSES = 3
+_GUESSES = 4
 _PROGRESS_TOTAL = 1000
 
 
@@ -112,10 +113,12 @@ class _Fitter:
         if self.progress is not None:
             self.progress(int(self.done * _PROGRESS_TOTAL), _PROGRESS_TOTAL)
 
-    def fit(self, samples: Screened, like: Model | None = None) -> Model | None:
+    def fit(
+        self, samples: Screened, like: Model | None = None, tones: Iterable[Tone] = ()
+    ) -> Model | None:
         """None for a constant. One that is to be `like` an interpolated model needs no choice."""
         most, start = min(self.max_tones, len(samples.values) // SAMPLES_A_TONE), self.done
-        task = Task.of(samples.band, samples.values, most, self.floor)
+        task = Task.of(samples.band, samples.values, most, self.floor).with_tones(tones)
         if not task.scale:
             return None
         if isinstance(like, Interpolated) and (again := like.fitted(task)):
@@ -125,7 +128,9 @@ class _Fitter:
     def without_flat_tops(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
         """They are clipped if the rest gives a simpler or better fit that passes beyond them."""
         tops = samples.flat_tops()
-        if len(tops) == 0 or (other := self.fit(fewer := samples.as_clipped())) is None:
+        # With holes at all its peaks a tone looks like its own harmonics, so start at the tones.
+        fewer = samples.as_clipped()
+        if len(tops) == 0 or (other := self.fit(fewer, tones=fitted.tones()[:_GUESSES])) is None:
             return samples, fitted
         flat, middle = samples.values[tops], fitted.task.mean
         is_beyond = np.abs(other.waveform(samples.band.times[tops]) - middle) > np.abs(

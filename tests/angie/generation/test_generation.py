@@ -30,6 +30,7 @@ def test_seeds_keep_their_banks(generator):
     assert digest(angie.generate(CASE_A, 1000, generator, seed=1)) == DIGESTS[generator]
 
 
+@pytest.mark.slow
 def test_a_cpu_without_vector_extensions_gives_the_same_bank(tmp_path):
     program = (
         "import angie, angie.presets, sys\n"
@@ -92,6 +93,7 @@ def test_bad_arguments(arguments, cause, monkeypatch):
         angie.generate(**{"spec": EXPERIMENT_1, "count": 5} | arguments)
 
 
+@pytest.mark.slow
 def test_very_long_patterns_stream_one_at_a_time():
     request = make_request(angie.Spec("10s", "1us", "500kHz"), 4, "flat", None, 1)
     assert next(stream("flat", request)).shape == (1, 5_000_000)

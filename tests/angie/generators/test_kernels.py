@@ -56,6 +56,7 @@ def plain_pattern(bank, index):
     return points + [0] * (spec.samples - len(points))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", ["angie", "angie-loop", "js", "ars"])
 def test_kernels_equal_the_plain_versions(generator):
     for seed, (spec, variance) in enumerate(product(SPECS, [0.02, 3])):
@@ -64,6 +65,7 @@ def test_kernels_equal_the_plain_versions(generator):
             assert pattern == plain_pattern(bank, index), (bank, index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", ["angie", "angie-loop", "flat"])
 def test_every_small_spec_is_always_correct(generator):
     seed = 0
@@ -77,6 +79,7 @@ def test_every_small_spec_is_always_correct(generator):
                     assert_correct(bank, looped=generator != "angie")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", ["angie", "angie-loop", "flat"])
 def test_large_and_random_specs_are_always_correct(generator):
     for seed, spec in enumerate([*EDGES, *(random_spec(seed, 3000) for seed in range(100))]):
@@ -108,6 +111,7 @@ def test_figures_of_a_separate_implementation(spec, generator, variance, gamma, 
     assert density_error(spec, points) == pytest.approx(e_p, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["python", "numpy", "polar", "ziggurat"])
 def test_baselines_do_the_same_job(name):
     run = {"python": baselines.plain_python, "numpy": baselines.across_patterns}.get(name)

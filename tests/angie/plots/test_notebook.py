@@ -34,7 +34,7 @@ def test_a_recording_stands_for_its_times_values_grid_and_bandwidth(bank):
     assert found.tones == plain.tones and "input bandwidth of 100 kHz" in found.warnings[0]
     psd = angie.spectrum(recording.times, recording.values)
     np.testing.assert_array_equal(angie.spectrum(recording).density, psd.density)
-    with pytest.raises(angie.InputError, match="leave out `values`"):
+    with pytest.raises(angie.InputError, match="has its own values"):
         angie.recover(recording, recording.values)
     with pytest.raises(angie.InputError, match="give times and values"):
         angie.spectrum(recording.times)
@@ -47,6 +47,7 @@ def test_a_triggered_recordings_frames_are_no_repeats(bank):
     assert found.tones[0].frequency_hz == pytest.approx(1e6 / np.pi)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "words"),
     [

@@ -143,6 +143,7 @@ except angie.InputError as error:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX")
 @pytest.mark.parametrize("case", ["killed take", "full take", "full take.csv"])
 def test_what_was_written_opens_after_a_kill_or_a_full_disk(case):

@@ -23,6 +23,7 @@ def titles(found):
     return " ".join(axes.get_title("left") + axes.get_title() for axes in found.plot().axes)
 
 
+@pytest.mark.slow
 def test_two_channels_with_their_edges_and_powers():
     def make(rng, times):
         return waveforms.channel(rng, times, 412e3, 0.35) + waveforms.channel(rng, times, 87e3) / 2
@@ -38,6 +39,7 @@ def test_two_channels_with_their_edges_and_powers():
     assert "density: 406" in titles(found)
 
 
+@pytest.mark.slow
 def test_a_steady_tone_beside_a_channel_is_listed():
     def make(rng, times):
         return waveforms.channel(rng, times, 300e3) + 0.5 * np.exp(-2j * np.pi * 77e3 * times)
@@ -48,6 +50,7 @@ def test_a_steady_tone_beside_a_channel_is_listed():
     assert error < -30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("carrier", "is_complex"), [(9.7e6, False), (-61e6, True), (2e5, False)])
 def test_a_channel_on_a_grid_of_nanoseconds(carrier, is_complex):
     rng, spec = np.random.default_rng(1), angie.Spec("1ms", "4ns", "100kHz", "2us")
@@ -60,6 +63,7 @@ def test_a_channel_on_a_grid_of_nanoseconds(carrier, is_complex):
     assert (band["low_hz"] + band["high_hz"]) / 2 == pytest.approx(carrier, abs=2e3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("frames", "sweep", "is_complex"), [(20, 250e3, False), (10, 250e3, True), (200, 30e3, False)]
 )
@@ -80,11 +84,13 @@ def test_a_chirp_and_its_track(frames, sweep, is_complex):
     assert "Spectrogram" in titles(found)
 
 
+@pytest.mark.slow
 def test_a_hopper():
     found, error = recovered(waveforms.hopper, 10, max_tones=8)
     assert found.model == "varying" and error < -14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fundamental", "every"), [(1234.5, 1), (7001.3, 2), (15_625, 1)])
 def test_a_band_limited_sawtooth_or_square_wave(fundamental, every):
     orders = range(1, int(499e3 / fundamental) + 1, every)
@@ -103,6 +109,7 @@ def test_a_band_limited_sawtooth_or_square_wave(fundamental, every):
     assert "One cycle" in titles(found)
 
 
+@pytest.mark.slow
 def test_ideal_jumps_are_exact_at_a_whole_period_and_else_get_a_warning():
     found, error = recovered(lambda rng, times: waveforms.ideal_wave(rng, times, 12_500))
     assert (found.model, found.warnings) == ("periodic", ()) and error < -45
@@ -111,6 +118,7 @@ def test_ideal_jumps_are_exact_at_a_whole_period_and_else_get_a_warning():
     assert "place its jumps only within" in found.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_complex", [False, True])
 def test_decaying_lines_and_their_times(is_complex):
     frequencies, decays = np.array([401e3, 33e3, 250.3e3, 177e3]), np.array([1, 4, 0.6, 2]) * 1e-3
@@ -137,6 +145,7 @@ def test_tones_stay_tones_even_if_they_are_harmonics():
         assert found.held_out_error == pytest.approx(0.01, rel=0.15)
 
 
+@pytest.mark.slow
 def test_more_tones_than_are_sought_stay_tones():
     def make(rng, times):
         return sum(waveforms.ten_tones(rng, times) for _ in range(4))
@@ -145,6 +154,7 @@ def test_more_tones_than_are_sought_stay_tones():
     assert (found.model, len(found.tones)) == ("tones", 32) and "`max_tones`" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_advice_where_nothing_fits_suits_the_case():
     def advice(times, **options):
         found = recover(times, np.random.default_rng(1).normal(size=len(times)), **options)
@@ -162,3 +172,11 @@ def test_the_advice_where_nothing_fits_suits_the_case():
         advice(times[:12], model="varying")
     with pytest.raises(angie.InputError, match="did you mean bands"):
         advice(times, model="band")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["tones", "periodic", "damped", "bands", "varying"])
+def test_the_residual_is_what_the_waveform_leaves_of_the_samples(model):
+    found, _ = recovered(waveforms.band_limited_wave, 3, model=model, max_tones=4)
+    left = found.values - found.waveform(found.times)
+    assert found.residual == pytest.approx(np.sqrt(np.mean(left**2)) / found.values.std(), rel=1e-3)

@@ -28,6 +28,7 @@ def loopback_cluster(workers):
     )  # fmt: skip
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_identical_results(tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     shuffled, tell = (load_function(f"{tmp_path}/own.py:{n}") for n in ("shuffled", "tell_process"))

@@ -54,6 +54,7 @@ def test_the_on_chip_generator_is_not_blamed_for_a_closing_seam():
     assert made_up(("angie", 1, {"bad_seams": 1})).best is None
 
 
+@pytest.mark.slow
 def test_experiment_1():
     advice = tune(EXPERIMENT_1, seed=1)
     by_name = {each.generator: each for each in advice.candidates}

@@ -32,7 +32,7 @@ def start(tmp_path, monkeypatch):
     (package / "bottom.py").write_text("STEP = 1")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr(compiling, "cache_folder", lambda name: tmp_path / name)
+    monkeypatch.setattr(caches, "cache_folder", lambda name: tmp_path / name)
 
     def forget():
         for name in [name for name in sys.modules if name.startswith("angie_sample")]:

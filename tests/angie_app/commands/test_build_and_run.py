@@ -42,6 +42,7 @@ def test_boards_says_what_each_can_build_here(cli, tmp_path, monkeypatch):
     assert can_build()["arty-a7-35"] and not can_build()["mercury"]
 
 
+@pytest.mark.slow
 def test_run_goes_from_a_spec_to_a_programmed_board(cli, tmp_path, monkeypatch):
     FakeTools(tmp_path / "bin", monkeypatch).add("iceprog", 'cp "$1" flashed; echo VERIFY OK')
     done = cli(*RUN, "--board", "icebreaker", "--program", "--json")
@@ -54,6 +55,7 @@ def test_run_goes_from_a_spec_to_a_programmed_board(cli, tmp_path, monkeypatch):
     assert "simulating" in done.err and "placing and routing" in done.err
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_says_how_to_get_the_bitstream_that_it_could_not_make(cli):
     done = cli(*RUN, "--board", "arty-a7-35", "--count", 2, *SHORT, "--no-balance")
@@ -62,6 +64,7 @@ def test_run_says_how_to_get_the_bitstream_that_it_could_not_make(cli):
         assert words in done.out
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_triggers_the_papers_angie_and_leaves_it_unbalanced(cli):
     done = cli(*RUN, "--board", "mercury", "--generator", "angie", "--count", 2, *SHORT, "--json")
@@ -69,6 +72,7 @@ def test_run_triggers_the_papers_angie_and_leaves_it_unbalanced(cli):
     assert "trigger" in done.json["pins"] and "triggered mode" in done.err
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_warns_of_a_poor_generator_and_optimises(cli):
     run = *RUN, "--board", "mercury", "--count", 2, "--duration", "300us", "--variance", 0.01
@@ -79,6 +83,7 @@ def test_run_warns_of_a_poor_generator_and_optimises(cli):
     assert "optimising: 40%" in done.err and "aliases" not in done.err
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_and_build_on_chip(cli):
     ran = cli(*RUN, "--board", "cmod-a7-35", "--on-chip", *SHORT, "--json").json
@@ -88,6 +93,7 @@ def test_run_and_build_on_chip(cli):
     assert (built["seed"], built["bitstream"], built["fmax_mhz"]) == (1, None, None)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 @pytest.mark.parametrize("source", [("bank.npz",), EXPERIMENT_1_FLAGS])
 def test_build_makes_the_capture_design_from_a_bank_or_a_spec(cli, bank, source):
@@ -96,6 +102,7 @@ def test_build_makes_the_capture_design_from_a_bank_or_a_spec(cli, bank, source)
     assert [pins[role] for role in ("start", "data", "sclk")] == ["G13", "B11", "D12"]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_a_programmer_that_is_missing_or_fails_is_named(cli, bank, tmp_path, monkeypatch):
     tools = FakeTools(tmp_path / "bin", monkeypatch)
@@ -131,6 +138,7 @@ def test_a_refused_run_leaves_the_folder_alone(cli, flags, status, message):
     assert not Path("out").exists()
 
 
+@pytest.mark.slow
 def test_a_mismatch_in_simulation_stops_the_run_with_no_bitstream(cli, monkeypatch):
     monkeypatch.setattr("angie_sim.benches.comparison._mismatches", lambda *arguments: 1)
     Path("out").mkdir()

@@ -38,6 +38,7 @@ def capture(cli, board, *more):
         return cli("capture", "bank.npz", "--port", port, "-o", "take", *more)
 
 
+@pytest.mark.slow
 def test_the_simulated_design_through_a_serial_port(cli, patience):
     patience(60)
     spec = steps_spec(60, 6, 5)
@@ -108,6 +109,7 @@ def test_ctrl_c_or_a_hang_up_stops_the_board_and_keeps_what_was_recorded(cli, ba
     assert signal.getsignal(number) is before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("says", "words"), [(b"", "is silent"), (b"login: ", "not a capture design's answer")]
 )
@@ -135,6 +137,7 @@ def test_on_chip_needs_no_spec_with_a_board(cli):
         assert "leave the spec out" in outcome.err
 
 
+@pytest.mark.slow
 def test_sim_with_the_on_chip_generator_and_a_tone(cli):
     outcome = cli(
         *("capture", "--on-chip", *SMALL_FLAGS, "--seed", 5, "--port", "sim", "--frames", 3),
@@ -159,6 +162,7 @@ def test_sim_records_for_a_length_of_time_with_lanes(cli):
     assert found.tones[0].frequency_hz == pytest.approx(9.7e6, abs=100) and found.residual < 0.002
 
 
+@pytest.mark.slow
 def test_sim_triggered_folds_into_the_waveform_that_followed_each_edge(cli):
     spec = "--duration 20us --grid 25ns --rate 200kHz --min-gap 4us --seed 1 --count 30"
     cli(*f"generate {spec} -o bank.npz".split())

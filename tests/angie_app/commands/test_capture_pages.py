@@ -11,6 +11,8 @@ from support import EXPERIMENT_1
 from support.link import FakeBoard, terminal
 from support.pages import ROOT, blocks, commands
 
+pytestmark = pytest.mark.slow
+
 
 class Reached(BaseException):
     """The build made and checked its choices. The platforms' own tests do the rest."""

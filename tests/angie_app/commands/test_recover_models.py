@@ -21,6 +21,7 @@ def steps():
     return looped_steps(angie.generate(EXPERIMENT_1, 4, seed=1), 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "volts", "key", "printed"),
     [
@@ -83,6 +84,7 @@ def test_a_search_beyond_the_inputs_bandwidth_gets_a_warning(cli, steps):
     assert warnings(112e3, "--max-frequency", "200kHz") == ""
 
 
+@pytest.mark.slow
 def test_near_the_converters_limit_the_answer_is_not_to_be_trusted(cli):
     spec = "--duration", "1ms", "--grid", "100ns", "--rate", "880kHz", "--min-gap", "1.1us"
     cli("generate", *spec, "--count", 2, "--seed", 1, "-o", "b.npz")
@@ -92,6 +94,7 @@ def test_near_the_converters_limit_the_answer_is_not_to_be_trusted(cli):
     assert re.search(r"cannot tell a signal at 1\.(29|3|31) MHz from .* 2\.1\d MHz", done.err)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["recover", "spectrum"])
 def test_a_marker_is_left_out_unless_every_sample_is_kept(cli, steps, command):
     values = 20 + np.sin(2 * np.pi * 0.2173 * steps)

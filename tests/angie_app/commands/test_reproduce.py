@@ -2,8 +2,12 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
+import pytest
+
 from angie.generators import GENERATORS
 from angie.studies import paper
+
+pytestmark = pytest.mark.slow
 
 
 def table(name):

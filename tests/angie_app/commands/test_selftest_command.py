@@ -54,6 +54,7 @@ def desk(monkeypatch):
     return plugged_in
 
 
+@pytest.mark.slow
 def test_the_manuals_simulation_needs_no_tool(cli, tools):
     outcome = cli(*commands("docs/selftest.md")[0])
     assert (outcome.status, outcome.out) == (0, blocks("docs/selftest.md", "text")[0])
@@ -70,6 +71,7 @@ def test_a_users_bank_with_bad_seams_on_a_board_with_no_uart(cli):
     assert (found["strobes"], found["wrong"], found["patterns"]) == (9, 0, 2)
 
 
+@pytest.mark.slow
 def test_it_builds_programs_and_compares(cli, tools, desk):
     with desk() as flags:
         outcome = cli(*ICEBREAKER, *flags, "-o", "here", "--json")
@@ -80,6 +82,7 @@ def test_it_builds_programs_and_compares(cli, tools, desk):
     assert PINS in outcome.err.splitlines()[0]
 
 
+@pytest.mark.slow
 def test_comparing_alone_with_no_jumper(cli, tools, desk):
     with desk(wire=lambda m, design: Const(1)) as flags:
         outcome = cli(*ICEBREAKER, *flags, "--compare-only", "--json")
@@ -88,6 +91,7 @@ def test_comparing_alone_with_no_jumper(cli, tools, desk):
     assert "error: no jumper: the echo pin pmod_0:3 (47)" in outcome.err
 
 
+@pytest.mark.slow
 def test_building_alone_and_a_programmer_that_fails(cli, tools, monkeypatch):
     outcome = cli(*ICEBREAKER, *SMALL_FLAGS, "--build-only")
     assert (outcome.status, tools) == (0, [("build", "angie-selftest")])
@@ -104,6 +108,7 @@ def test_building_alone_and_a_programmer_that_fails(cli, tools, monkeypatch):
     assert PINS in outcome.err.splitlines()[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "message"),
     [

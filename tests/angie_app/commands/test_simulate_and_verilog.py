@@ -159,11 +159,13 @@ def test_simulate_on_chip(cli, flags):
     assert isinstance(done.json["seed"], int) and len(done.json["played"]) == 1
 
 
+@pytest.mark.slow
 def test_verilog_on_chip_keeps_the_seed_that_it_drew(cli):
     done = cli("verilog", *EXPERIMENT_1_FLAGS, "--on-chip", "-o", "a.v", "--json")
     assert f"seed {done.json['seed']}" in Path("a.v").read_text()
 
 
+@pytest.mark.slow
 def test_the_console_needs_nothing_on_path_and_shows_no_warning(saved, tmp_path):
     def run(*flags):
         command = [sys.executable, "-m", "angie_app", "verilog", path, "-o", "a b/c.v", *flags]

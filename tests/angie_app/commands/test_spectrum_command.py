@@ -61,6 +61,7 @@ def test_spectrum_refuses_before_it_writes(cli, table, flags, way_out):
     assert done.status == 2 and way_out in done.err and not list(Path().glob("out.*"))
 
 
+@pytest.mark.slow
 def test_unit_signs_survive_an_ascii_locale(table):
     plain = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": ""}
     command = [sys.executable, "-m", "angie_app", "spectrum", table, "--grid", "2µs"]

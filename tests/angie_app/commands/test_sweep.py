@@ -6,10 +6,9 @@ from pathlib import Path
 import pytest
 
 from support import EXPERIMENT_1_FLAGS
-
-SWEEP = "sweep", *EXPERIMENT_1_FLAGS, "--count", 100
 from support.pages import ROOT
 
+SWEEP = "sweep", *EXPERIMENT_1_FLAGS, "--count", 100
 EXAMPLE = ROOT / "examples" / "own_generator.py"
 INTERRUPTS = """
 from pathlib import Path
@@ -28,6 +27,7 @@ def no_matplotlib(monkeypatch):
     monkeypatch.delitem(sys.modules, "angie.plots.canvas", raising=False)
 
 
+@pytest.mark.slow
 def test_a_table_and_a_plot_with_the_users_generator(cli):
     chosen = "--generator", f"{EXAMPLE}:slots", "--generator", "js"
     assert cli(*SWEEP, *chosen, "--variance", "0.01:1:3", "--variance", 5).status == 0
@@ -81,6 +81,7 @@ def test_bad_input_is_refused_before_any_work(cli, flags, message):
     assert message in outcome.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["sweep", "tune"])
 def test_what_the_users_generator_prints_stays_out_of_the_json(cli, command):
     Path("loud.py").write_text(

@@ -1,3 +1,5 @@
+import pytest
+
 from support import EXPERIMENT_1_FLAGS
 
 TUNE = "tune", *EXPERIMENT_1_FLAGS, "--count", 200, "--seed", 1
@@ -18,6 +20,7 @@ def test_no_generator_will_do(cli):
     assert "incorrect" in outcome.json["candidates"][0]["objection"]
 
 
+@pytest.mark.slow
 def test_tones_ranks_by_recovery_whatever_the_processes(cli):
     spec = "--duration", "200us", "--grid", "1us", "--rate", "150kHz"
     command = "tune", *spec, "--tones", 2, "--trials", 4, "--generator", "flat", "--seed", 1

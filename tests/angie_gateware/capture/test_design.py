@@ -55,6 +55,7 @@ def port(built):
     return built
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("adc", "steps"), [("ad7476a", 33), ("ads8860", 39)])
 def test_behind_io_registers_samples_a_cycle_apart_keep_their_instants_and_volts(adc, steps):
     spec = Spec("25us", "125ns", "160kHz", steps * Fraction(1, 8_000_000))

@@ -37,6 +37,7 @@ def wave(seconds):
     return 0.3 + 2 * math.sin(2.5e6 * seconds)
 
 
+@pytest.mark.slow
 def test_12_bits_at_185_ksps_keep_flowing_at_3_mbaud():
     spec = Spec("1ms", "250ns", "185kHz", "3us")
     # 12 frames are five times what this FIFO holds, and it has room for two packets.
@@ -50,6 +51,7 @@ def test_12_bits_at_185_ksps_keep_flowing_at_3_mbaud():
     assert b"".join(sent) == packed(port.model.codes, 12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [9, 24])
 def test_a_users_converter_needs_no_file_on_the_host(tmp_path, bits):
     (file := tmp_path / "mine.toml").write_text(OWN.format(bits))
@@ -99,6 +101,7 @@ def test_a_slow_capture_is_simulated_at_a_slow_clock_and_arrives_as_it_is_taken(
     assert np.diff(port.model.instants) == pytest.approx(np.diff(device.recording().times))
 
 
+@pytest.mark.slow
 def test_the_design_and_the_host_send_the_bytes_of_version_2():
     spec = Spec("20us", "4ns", "150kHz", "3us")
     design = Capture(spec, "ad7982", clock="62.5MHz", lanes=4, baud=12_000_000, bandwidth="9MHz")

@@ -44,6 +44,7 @@ def triggered(design, bank, gaps):
     return device, edges / 1e9, np.array(model.instants)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("grid", "clock", "lanes", "on_chip"),
     [("1.25ns", "100MHz", 8, True), ("80ns", "25MHz", 1, False)],

@@ -27,6 +27,7 @@ from support.core import (
 from support.pages import ROOT
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lanes", "clocks"), [(1, 1), (1, 3), (4, Fraction(1, 4)), (4, 2)])
 def test_one_core_loops_any_bank(use, lanes, clocks):
     for seed in range(6):
@@ -77,6 +78,7 @@ def driver_pulses(driver, triggers):
     return strobes, starts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lanes", "spec", "patterns"),
     [
@@ -231,6 +233,7 @@ def test_a_start_waits_out_the_minimum_gap_and_loses_no_strobe(use):
     assert bus.strobes == bus.frame_starts and 70 <= np.diff(bus.strobes)[0] < 85
 
 
+@pytest.mark.slow
 def test_the_generator_plays_what_the_host_rebuilds():
     spec = spec_in(1, 60, 5, 2)
     bus, core = simulated(on_chip=spec, variance=0.5)

@@ -11,6 +11,8 @@ from angie_gateware import AxiCore
 from support import formal
 from support.formal import register
 
+pytestmark = pytest.mark.slow
+
 
 class Watched(Elaboratable):
     def __init__(self, lanes):

@@ -17,6 +17,7 @@ from support.core import (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lanes", "clocks"), [(1, 1), (1, 2), (4, Fraction(1, 4))])
 def test_a_new_bank_takes_over_between_frames_with_a_good_seam(use, lanes, clocks):
     bus, core = use(lanes)

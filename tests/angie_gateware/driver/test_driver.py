@@ -50,12 +50,14 @@ def test_the_papers_cases_loop_exactly(spec, count, options):
     assert_loops(angie.generate(spec, count, seed=1), count + 1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pace", PACES, ids=str)
 @pytest.mark.parametrize("edge", EDGES)
 def test_edge_cases_loop_exactly(edge, pace):
     assert_loops(EDGES[edge], 7 + 2 * pace.get("lanes", 0), **pace)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_random_specs_in_both_modes(seed):
     rng = random.Random(seed)
@@ -74,6 +76,7 @@ def test_bad_seams_are_refused_unless_allowed():
     assert_loops(SHORT_SEAMS, 5, allow_bad_seams=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pace", PACES[:4], ids=str)
 @pytest.mark.parametrize("stop", [{"enable": 0}, {"rst": 1}], ids=str)
 def test_a_stop_in_any_clock_is_at_once_and_keeps_the_gap(stop, pace):

@@ -12,6 +12,8 @@ from angie_gateware.driver import component as driver_module
 from support import formal, steps_spec
 from support.formal import register
 
+pytestmark = pytest.mark.slow
+
 
 def clocks_in_a_row(m, condition):
     count = Signal(6, reset_less=True)

@@ -44,6 +44,7 @@ def assert_plays(driver, bank, frames, folder, opening=({"rst": 1}, {}), **keywo
     return seen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "count", "pace"),
     [
@@ -60,30 +61,35 @@ def test_icarus_plays_the_bank(spec, count, pace, tmp_path):
     assert_plays(Driver(bank, **pace), bank, count + 2, tmp_path)
 
 
+@pytest.mark.slow
 def test_icarus_plays_the_on_chip_generator(tmp_path):
     driver = Driver(OnChipSource(EXPERIMENT_1, seed=7))
     twin = angie.generate(EXPERIMENT_1, 4, "angie-int", seed=7)
     assert not assert_plays(driver, twin, 4, tmp_path, outputs=["underrun"])["underrun"].any()
 
 
+@pytest.mark.slow
 def test_an_unread_buffer_puts_no_x_on_the_lanes(tmp_path):
     spec = steps_spec(60, 3, 2, 20)
     twin = angie.generate(spec, 4, "angie-int", seed=7)
     assert_plays(Driver(OnChipSource(spec, seed=7, lanes=2), lanes=2), twin, 4, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("opening", [[], hold(3, rst="1'bx", enable="1'bz") + hold(1, rst=1)])
 def test_a_clock_edge_at_time_zero_or_unset_inputs_leave_no_x(opening, tmp_path):
     bank = bank_of(11, [[1, 5, 11], [3, 6, 9]])
     assert_plays(Driver(bank, lanes=2), bank, 4, tmp_path, opening, first_clk=1)
 
 
+@pytest.mark.slow
 def test_an_x_after_the_start_is_not_hidden(tmp_path):
     text = to_verilog(Driver(bank_of(3, [[1, 2]])))
     with pytest.raises(ValueError, match="'x'"):
         in_icarus(text, hold(12, enable=1) + hold(6, enable="1'bx"), tmp_path)
 
 
+@pytest.mark.slow
 def test_icarus_and_amaranth_agree_under_random_inputs(tmp_path):
     bank, rng = bank_of(11, [[1, 5, 11], [1, 4, 9]], 3), random.Random(1)
     odds = {"rst": 0.01, "enable": 0.99, "trigger": 0.3}
@@ -97,6 +103,7 @@ def test_icarus_and_amaranth_agree_under_random_inputs(tmp_path):
         assert levels.any() and np.array_equal(levels, ours[name]), name
 
 
+@pytest.mark.slow
 def test_the_file_is_one_module_with_the_stated_ports():
     bank = bank_of(9, [[1, 5]])
     named = Bank(bank.spec, bank.points, generator='x\n`include "µ"', seed=0)
@@ -129,6 +136,7 @@ class Selectable(Source):
         return m
 
 
+@pytest.mark.slow
 def test_the_ports_of_a_source_are_brought_out(tmp_path):
     text = to_verilog(Driver(OnChipSource(CASE_B, seed_port=True)))
     assert "frame_start, underrun, seed_in);" in text and "input [63:0] seed_in;" in text

@@ -25,6 +25,7 @@ def start(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_replaced_and_not_rewritten_under_its_readers(start, tmp_path):
     assert start(tmp_path / "cache") and not start(tmp_path / "cache")
     (file,) = (path for path in tmp_path.glob("cache/*/*/*") if not path.suffix)
@@ -39,11 +40,13 @@ def test_a_damaged_file_is_replaced_and_not_rewritten_under_its_readers(start, t
     assert not start(tmp_path / "cache")
 
 
+@pytest.mark.slow
 def test_a_folder_that_cannot_be_written_gives_way_to_a_spare(start, tmp_path):
     (tmp_path / "file").touch()  # permissions would not stop root
     assert start(tmp_path / "file/cache") and not start(tmp_path / "file/cache")
 
 
+@pytest.mark.slow
 def test_no_home_folder_is_needed(start, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", "~")  # which is how Python sees a user who has none
     monkeypatch.delenv("XDG_CACHE_HOME", raising=False)

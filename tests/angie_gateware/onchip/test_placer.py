@@ -91,6 +91,7 @@ def assert_matches_reference(plan, seed, gaps, stall):
     return clocks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EDGE_SPECS)
 def test_edge_specs_match_the_reference_at_a_gap_a_turn(name):
     plan = IntegerConstants(EDGE_SPECS[name], 0.1, 0)
@@ -98,6 +99,7 @@ def test_edge_specs_match_the_reference_at_a_gap_a_turn(name):
     assert set(np.diff(clocks)) == {turn_clocks(plan)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_random_plans_match_the_reference_under_stalls(seed):
     assert_matches_reference(random_plan(seed), seed, 50, stall=0.85)

@@ -8,6 +8,8 @@ from angie.generators.integer.constants import IntegerConstants
 from angie_gateware.onchip.placer import Placer, turn_clocks
 from support import EXPERIMENT_1, formal, steps_spec
 
+pytestmark = pytest.mark.slow
+
 RECEDING = IntegerConstants(steps_spec(13, 3, 2, 6), 3, 0, horizon=2)
 PLANS = {
     "both limits, a receding target": [

@@ -34,6 +34,7 @@ def twin(spec, frames, variance=None, seed=0):
     return angie.generate(spec, frames, "angie-int", variance, seed).points
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "frames", "options"),
     [
@@ -72,6 +73,7 @@ async def take(ctx, source, count, rng):
     return gaps, delay
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "seeds", "options"),
     [
@@ -139,6 +141,7 @@ def use_words(monkeypatch, words):
     monkeypatch.setattr(source_module, "RandomWords", Scripted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "options"), [(EXPERIMENT_1, {}), (steps_spec(540, 30, 3, 33), {"lanes": 2})]
 )

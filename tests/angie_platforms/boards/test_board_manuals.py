@@ -57,6 +57,7 @@ def test_vivado_is_told_the_voltage_of_the_configuration_bank(board):
         assert any("SSTL135" in line and "clk100" in line for line in lines)
 
 
+@pytest.mark.slow
 def test_the_ulx3s_holds_wifi_gpio0_high_on_both_revisions(tmp_path):
     made = project(ULX3S_45F_Platform, "20ns")
     files = made.files()
@@ -70,6 +71,7 @@ def test_mercury_deselects_its_sram():
     assert re.search(r'"held_high_p3\w+" LOC=P3;', project("mercury").layout.files["angie_top.ucf"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("board", "grid", "choices", "warnings"),
     [

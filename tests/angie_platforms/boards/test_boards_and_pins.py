@@ -19,6 +19,7 @@ def bank():
     return angie.generate(CASE_B, 4, seed=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("board", REAL_BOARDS)
 def test_every_board_has_distinct_pins_for_each_role_and_a_known_size(bank, board):
     project = Project(Design(bank.spec, bank, triggered=True), board)

@@ -17,6 +17,8 @@ from angie_platforms import Project, patterns_that_fit
 from support import EXPERIMENT_1
 from support.board_bench import check_against, pin_pulses, scaled, sent, unpacked
 
+pytestmark = pytest.mark.slow
+
 # What each family's configuration logic looks for at the start of a bitstream.
 SYNC_WORDS = {".bin": b"\x7e\xaa\x99\x7e", ".bit": b"\xff\xff\xbd\xb3"}
 

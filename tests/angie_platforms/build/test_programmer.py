@@ -68,6 +68,7 @@ LOADER_ARGUMENTS = {
 }
 
 
+@pytest.mark.slow
 def test_the_extra_programs_every_board_but_mercury(desk):
     desk.install_extra()
     assert BOARDS.keys() - LOADER_ARGUMENTS.keys() == {"mercury", "virtex-6"}
@@ -77,6 +78,7 @@ def test_the_extra_programs_every_board_but_mercury(desk):
         desk.program("mercury")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("board", "tool", "options"),
     [
@@ -100,6 +102,7 @@ def _suffix(board):
     return ".bin" if board == "mercury" else BOARDS[board].family.bitstream
 
 
+@pytest.mark.slow
 def test_the_loader_comes_first_and_the_older_tool_steps_in_if_it_fails(desk):
     desk.install("path/iceprog")
     desk.install("path/openFPGALoader")
@@ -111,6 +114,7 @@ def test_the_loader_comes_first_and_the_older_tool_steps_in_if_it_fails(desk):
         desk.program("icebreaker")
 
 
+@pytest.mark.slow
 def test_what_is_missing_is_named_before_there_is_a_bitstream(desk, monkeypatch):
     def refused(message):
         with pytest.raises(SetupError, match=message):
@@ -123,6 +127,7 @@ def test_what_is_missing_is_named_before_there_is_a_bitstream(desk, monkeypatch)
     refused("ICEPROG names nowhere")
 
 
+@pytest.mark.slow
 def test_a_users_own_way_to_program_is_kept(desk):
     class Own(ICEBreakerPlatform):
         def toolchain_program(self, products, name):

@@ -5,6 +5,8 @@ import pytest
 
 from angie_platforms.build.tools import ToolError, workspace
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_slow_first_start_is_announced(tmp_path, monkeypatch):
     monkeypatch.setenv("YOWASP_CACHE_DIR", str(tmp_path))

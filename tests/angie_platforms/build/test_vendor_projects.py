@@ -47,6 +47,7 @@ def run_by_hand(project, folder, tools):
     return calls, {port: found.get("LOC") for port, found in ports.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("board", "part", "period", "clock_pin", "strobe_pin"),
     [
@@ -69,6 +70,7 @@ def test_the_vivado_project_constrains_every_port_and_the_clock(
     assert [call[0] for call in calls if call[0] in steps] == steps
 
 
+@pytest.mark.slow
 def test_the_arty_project_for_1_25_ns_is_marked_unverified(tools, tmp_path):
     project = Project(angie.generate(scaled("1.25ns"), 20, seed=1), "arty-a7-35")
     report = project.build(tmp_path / "out")
@@ -79,6 +81,7 @@ def test_the_arty_project_for_1_25_ns_is_marked_unverified(tools, tmp_path):
     run_by_hand(project, tmp_path / "out", tools)
 
 
+@pytest.mark.slow
 def test_the_arty_captures_on_1_25_ns_with_its_pads_constrained(tools, tmp_path):
     spec = angie.Spec("100us", "1.25ns", "100kHz", "2us")
     design = Design(spec, angie.generate(spec, 1, seed=1), triggered=True)
@@ -93,6 +96,7 @@ def test_the_arty_captures_on_1_25_ns_with_its_pads_constrained(tools, tmp_path)
     assert ["set_property", "IOB", "TRUE", "angie_sclk_0__io"] in calls
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("channel", "pair", "register"),
     [(None, ("C6", "C5"), 0x214), (12, ("B7", "B6"), 0x21C), ("vp", (None, None), 0x203)],
@@ -124,6 +128,7 @@ def test_a_capture_design_that_cannot_work_is_refused(board, keywords, message):
         Project(EXPERIMENT_1, board, **keywords)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_without_vivado_the_command_in_the_report_makes_the_bitstream(bank, tools, tmp_path):
     report = Project(bank, "arty-a7-35").build(tmp_path / ODD_FOLDER)
@@ -137,6 +142,7 @@ def test_without_vivado_the_command_in_the_report_makes_the_bitstream(bank, tool
     assert not (tmp_path / ODD_FOLDER / "angie_top.bit").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_vivado_is_run_if_installed_and_a_failure_leaves_no_bitstream(
     bank, tools, tmp_path, monkeypatch
@@ -163,6 +169,7 @@ def test_vivado_is_run_if_installed_and_a_failure_leaves_no_bitstream(
         project.build(folder)
 
 
+@pytest.mark.slow
 def test_the_ise_project_constrains_every_port_and_the_clock(bank):
     files = Project(Design(bank.spec, bank, triggered=True), "mercury").files()
     statements = re.sub(r"#.*", "", files["angie_top.ucf"]).split(";")
@@ -180,6 +187,7 @@ def test_the_ise_project_constrains_every_port_and_the_clock(bank):
     assert "verilog work angie_top.v" in files["angie_top.prj"]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_ise_is_run_if_installed_and_its_timing_score_decides(bank, tools, tmp_path):
     project, folder = Project(bank, "mercury"), tmp_path / "out"
@@ -191,6 +199,7 @@ def test_ise_is_run_if_installed_and_its_timing_score_decides(bank, tools, tmp_p
     assert not [*folder.rglob("*.bit"), *folder.rglob("*.bin")]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
 def test_another_board_in_the_same_folder_clears_only_its_own_files(bank, tmp_path):
     mine = [tmp_path / name for name in ("notes.txt", "angie_top_tb.v", "top.bit")]

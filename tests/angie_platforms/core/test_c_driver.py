@@ -67,6 +67,7 @@ class Driver:
         return self.call("load", self.spec(bank.spec, **options), *array)
 
 
+@pytest.mark.slow
 def test_the_example_plays_an_exported_bank(library):
     bus, _ = simulated()
     driver = Driver(library, bus)
@@ -75,6 +76,7 @@ def test_the_example_plays_an_exported_bank(library):
     assert sorted({(at - bus.frame_starts[0]) // 100 + 1 for at in bus.strobes}) == [1, 7]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lanes", "clocks"), [(1, 2), (4, Fraction(1, 4))])
 def test_it_plays_swaps_triggers_and_streams(library, lanes, clocks):
     bus, core = simulated(lanes=lanes)

@@ -3,6 +3,7 @@ import json
 import random
 import subprocess
 
+import pytest
 from amaranth import Fragment, Instance
 from amaranth.back import rtlil
 
@@ -21,6 +22,7 @@ def random_table(width, depth):
     return RomMemory(width, [rng.getrandbits(width) for _ in range(depth)])
 
 
+@pytest.mark.slow
 def test_the_contents_and_the_address_pins_are_those_that_yosys_gives(tmp_path):
     tables = {width: random_table(width, 16384 // min(width, 8)) for width in (1, 2, 4, 9)}
     for width, table in tables.items():

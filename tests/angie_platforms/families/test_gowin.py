@@ -42,6 +42,7 @@ def test_every_pll_setting_is_within_the_data_sheets_ranges():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("grid", "lanes"), [("1/270us", 4), ("100ns", 1)])
 def test_pulses_through_the_pll_and_the_serialiser(tmp_path, monkeypatch, grid, lanes):
     models = Path(support.__file__).with_name("gowin_primitives.v")
@@ -53,6 +54,7 @@ def test_pulses_through_the_pll_and_the_serialiser(tmp_path, monkeypatch, grid, 
     check_against(bank, pulses, 2 * bank.spec.grid, frames=4)
 
 
+@pytest.mark.slow
 def test_the_bitstream_holds_the_pins_the_pll_and_every_word_of_the_rom(tmp_path):
     bank = angie.generate(scaled("1/270us"), 20, seed=1)
     # The class of amaranth-boards names a tool that is gone, and is completed as the built-in is.
@@ -81,6 +83,7 @@ def triggered_capture(**pins):
     return Project(design, "tang-nano-9k", adc="ad7476a", pins=pins)
 
 
+@pytest.mark.slow
 def test_the_triggers_deserialiser_has_a_pair_of_pins_to_itself():
     # nextpnr cannot place an IDES4 if the other pin of its I/O block is in use.
     pinout = load_chipdb(files("apycula") / "GW1N-9C.msgpack.xz").pinout["GW1NR-9C"]["QFN88P"]

@@ -11,7 +11,6 @@ from angie.units import parse_time
 from angie_platforms import Project
 from angie_platforms.boards import BOARDS
 from angie_platforms.boards.bridge import FT231X, FT2232H
-from angie_platforms.build import pads
 from angie_platforms.tops import sources
 from support import EXPERIMENT_1
 
@@ -22,7 +21,7 @@ TIME = r"[\d./]+ [pnµm]?s\b"
 def no_sources(monkeypatch):
     """Every choice is made and checked before the design is elaborated, which takes the time."""
     monkeypatch.setattr(sources, "board_sources", lambda *arguments: {})
-    monkeypatch.setattr(pads, "constrained", lambda *arguments: {})
+    monkeypatch.setattr("angie_platforms.tops.pad_constraints.constrained", lambda *arguments: {})
     monkeypatch.setattr("angie_platforms.tops.capture.CaptureTop", lambda *arguments: None)
 
 
@@ -54,6 +53,7 @@ def test_the_clock_suits_the_grid_the_converter_and_the_link(board, options, mhz
     assert (clocking.frequency, clocking.lanes) == (mhz * 10**6, lanes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("grid", ["0.3ns", "7.1ns", "1.234us"])
 @pytest.mark.parametrize(
     ("board", "options"),

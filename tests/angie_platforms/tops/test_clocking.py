@@ -56,6 +56,7 @@ def test_a_grid_of_no_whole_clocks_is_refused_with_the_nearest():
         chosen("ice40-hx8k-evn", "2.5ns")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "board", ["icebreaker", "ulx3s-85f", "cmod-a7-35", "mercury", "tang-nano-9k"]
 )
@@ -94,6 +95,7 @@ def test_a_pace_that_the_board_cannot_give_is_refused(board, fixed, message):
         chosen(board, "1us", **fixed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mhz", [30, 75, 204])
 def test_the_ice40_pll_is_set_as_icepll_sets_it(mhz):
     bank = angie.generate(scaled(Fraction(1, mhz * MHZ), 20), 1, seed=1)

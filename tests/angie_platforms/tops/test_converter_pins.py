@@ -31,6 +31,7 @@ def test_the_table_agrees_with_amaranth_boards_on_every_pair():
                 assert pair[name.endswith("n") ^ swapped] == package
 
 
+@pytest.mark.slow
 def test_vivado_is_told_the_pads_limits_and_checks_their_registers(tmp_path, monkeypatch):
     project = Project(Spec("1ms", "500ns", "100kHz", "5us"), "arty-a7-35", adc="ad7476a")
     assert "500 kHz" in project.notes[0]
@@ -95,7 +96,7 @@ def routed(modes, sclk_clock_ps):
 
 def test_a_routed_pad_that_is_slow_or_has_no_register_fails(monkeypatch):
     monkeypatch.setattr(sources, "board_sources", lambda *arguments: {})
-    monkeypatch.setattr(pads, "constrained", lambda *arguments: {})
+    monkeypatch.setattr("angie_platforms.tops.pad_constraints.constrained", lambda *arguments: {})
     monkeypatch.setattr("angie_platforms.tops.capture.CaptureTop", lambda *arguments: None)
     project = Project(EXPERIMENT_1, "icebreaker", adc="ad7476a", clocks_per_step=33)
 

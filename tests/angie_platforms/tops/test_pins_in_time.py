@@ -15,6 +15,8 @@ from angie_platforms import Project
 from support.board_bench import check_against, pin_pulses, scaled, sent
 from support.link import packed
 
+pytestmark = pytest.mark.slow
+
 NS = Fraction(1, 10**9)
 LOCK_NS = 45_000  # of the PLL model
 

@@ -15,6 +15,8 @@ from angie_platforms.selftest import SelftestProject
 from support.board_bench import check_against, pin_pulses
 from support.selftest import SMALL, plain_clocks
 
+pytestmark = pytest.mark.slow
+
 BIT = 1e9 / 3e6
 
 

@@ -14,6 +14,8 @@ from angie_platforms import Project
 from angie_platforms.build import verilog
 from support.board_bench import check_against, pin_pulses, scaled
 
+pytestmark = pytest.mark.slow
+
 STAND_INS = Path(support.__file__).with_name("xilinx_start.v").read_text()
 
 

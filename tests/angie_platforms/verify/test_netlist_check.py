@@ -18,6 +18,8 @@ from angie_platforms.verify.netlist_check import PROVED, check_netlist
 from support.board_bench import scaled
 from support.netlists import netlist_of, rom_project
 
+pytestmark = pytest.mark.slow
+
 ROM = "angie_top.driver.source.table"
 
 

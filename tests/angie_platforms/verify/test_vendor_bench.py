@@ -14,6 +14,8 @@ from support.board_bench import check_against, pin_pulses, scaled, vendor_verdic
 from support.netlists import netlist_of, rom_project
 from support.vendor_tools import FakeTools
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("board", "width", "depth"), [("arty-a7-35", 6, 2000), ("mercury", 9, 400)]

@@ -66,6 +66,7 @@ def test_what_it_does_not_model_is_refused(kind):
         compile_design(m, [b])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bits", [6, 64, 70])
 def test_it_agrees_with_amaranths_simulator(bits):
     design, outputs = every_kind_of_cell(bits)
@@ -83,7 +84,7 @@ def test_it_agrees_with_amaranths_simulator(bits):
 
 
 def test_damaged_code_on_the_disk_is_compiled_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(compiled, "cache_folder", lambda name: tmp_path)
+    monkeypatch.setattr("angie.system.caches.cache_folder", lambda name: tmp_path)
 
     def counted():
         compiled._machine_code.cache_clear()

@@ -31,6 +31,7 @@ def run(**fault):
     return outcome
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "wire"),
     [
@@ -44,6 +45,7 @@ def test_a_wiring_fault_is_not_called_wrong_timing(fault, wire):
     assert run(wire=wire).fault == fault
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spoil", "kind", "seen"),
     [(lambda now, late: late, "late", DUE[6] + 1), (lambda now, late: 0, "missing", DUE[7])],

@@ -10,6 +10,8 @@ from angie_sim.engine import llvm_ir
 from support import steps_spec
 from support.link import BadCable
 
+pytestmark = pytest.mark.slow
+
 SPEC = steps_spec(40, 4, 5)
 BANK = angie.generate(SPEC, 1, seed=1)
 

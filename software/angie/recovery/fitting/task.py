@@ -26,7 +26,7 @@ class Task:
     scale: float
     max_tones: int
     floor: float
-    tones: tuple[Tone, ...] = ()  # what the search for tones found, in the user's units
+    tones: tuple[Tone, ...] = ()  # what a search for tones has found, in the user's units
 
     @classmethod
     def of(cls, band: Band, given: Values, max_tones: int, floor: float) -> "Task":

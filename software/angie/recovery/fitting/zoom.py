@@ -35,7 +35,7 @@ def occupied_range(
             heights, lowest, spacing = periodogram(
                 times[some], values[some], band.slot, band.top, 1
             )
-            firsts = np.rint((edges - lowest) / spacing).astype(int).clip(0, len(heights) - 1)
+            firsts = np.rint((edges - lowest) / spacing).astype(int)
             counts = np.maximum(np.diff(firsts, append=len(heights)), 1)
             cells = np.add.reduceat(heights**2, firsts) / counts
             power += cells / cells.mean() * width / spacing

@@ -34,7 +34,7 @@ def given_samples(
     recording = None
     if isinstance(times, Recording):
         if values is not None:
-            raise InputError("a recording has its own values: leave out `values`")
+            raise InputError("a recording has its own values: leave out the second argument")
         recording, grid = times, times.spec.grid if grid is None else grid
         times, values = recording.times, recording.values
     elif values is None:

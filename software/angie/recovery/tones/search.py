@@ -40,12 +40,15 @@ class Found:
     hidden: tuple[float, float] | None  # frequency and amplitude of a clear tone under the floor
 
 
-def find_tones(band: Band, values: Values, most: int, floor: float) -> Found:
-    """Up to `most` tones in values of mean 0 and RMS 1, none under `floor` times the strongest."""
+def find_tones(band: Band, values: Values, most: int, floor: float, guesses: Floats) -> Found:
+    """Up to `most` tones in values of mean 0 and RMS 1, none under `floor` times the strongest.
+
+    The search starts from the frequencies in `guesses`.
+    """
     count = _first_window(band.times, band.slot, band.top)
     problem, middle = _window(band, values, count, _MOST_SEARCHED)
     search = _Search(problem, band.slot, most, floor)
-    fit = search.found()
+    fit = search.found(guesses[: search.most])
     if len(problem.times) == len(values):
         return Found(fit.refined() if len(fit) > _MANY else fit, middle, search.hidden)
     for longer in _longer(band.times, count):
@@ -146,9 +149,9 @@ class _Search(Greedy[Fit]):
         self.oversampling = _OVERSAMPLING if self.few and is_short else 2
         self.patience = 2 if self.few else 1
 
-    def found(self) -> Fit:
-        """The tones, from nothing. Among few samples, many tones hide each other from `grown`."""
-        fit = self.grown(np.empty(0))
+    def found(self, guesses: Floats) -> Fit:
+        """The tones. Among few samples, many tones hide each other from `grown`."""
+        fit = self.grown(self.pruned(self.fit(guesses)).lines if len(guesses) else guesses)
         is_plain = fit.residual < (0.1 if len(fit) > _MANY // 2 else 0.5) and len(fit) < self.most
         if is_plain or not self.few:
             return fit

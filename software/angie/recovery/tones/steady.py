@@ -37,7 +37,8 @@ class Tones(Model):
 
     @classmethod
     def fitted(cls, task: Task) -> "Tones":
-        return cls(task, find_tones(task.band, task.values, task.max_tones, task.floor))
+        guesses = np.array([tone.frequency_hz for tone in task.tones])
+        return cls(task, find_tones(task.band, task.values, task.max_tones, task.floor, guesses))
 
     def at(self, times: Floats) -> Values:
         return self._at(self.fit, times)

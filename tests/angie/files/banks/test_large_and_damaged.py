@@ -112,6 +112,7 @@ def test_a_binary_file_cut_anywhere_is_refused(name):
             load_bytes(data[:length], f"a.{name}", CASE_B)
 
 
+@pytest.mark.slow
 def test_damaged_bytes_give_a_bank_or_a_clear_error():
     rng, refused = random.Random(1), 0
     for name, data in samples().items():
@@ -163,6 +164,7 @@ LARGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LARGE)
 def test_a_large_bank_stays_out_of_memory(name, bank, tmp_path, monkeypatch):
     large = angie.Bank(bank.spec, np.tile(bank.points, (100, 1)))

@@ -48,6 +48,7 @@ def assert_same(loaded, bank):
     np.testing.assert_array_equal(loaded.points, bank.points, strict=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", WHOLE)
 @settings(max_examples=60)
 @given(bank=banks())

@@ -33,6 +33,7 @@ def mem_words(bank, **options):
     return [int(word, 16) for word in re.sub("//.*", "", text).split()]
 
 
+@pytest.mark.slow
 def test_icarus_reads_the_mem_file(case, tmp_path):
     bank, words, bits = case
     bank.save(tmp_path / "rom.mem")
@@ -46,6 +47,7 @@ def test_icarus_reads_the_mem_file(case, tmp_path):
     assert run(tmp_path, need_tool("vvp"), "a.out").split() == [str(word) for word in words]
 
 
+@pytest.mark.slow
 def test_gcc_compiles_two_headers_side_by_side(case, tmp_path):
     bank, words, bits = case
     bank.save(tmp_path / "one.h")
@@ -68,6 +70,7 @@ def test_gcc_compiles_two_headers_side_by_side(case, tmp_path):
     assert printed == [255, 1 if bits == 8 else 4, *words]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "size"), [(CASE_B, 1), (EXPERIMENT_1, 2), (steps_spec(10**6, 7), 3)]
 )

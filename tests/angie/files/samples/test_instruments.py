@@ -330,3 +330,8 @@ def test_a_counter_may_stand_anywhere_and_is_never_the_values():
     assert samples.values.tolist() == VOLTS.tolist() and samples.notes == ()
     with pytest.raises(angie.InputError, match="cells such as '1-'"):
         read("time,v\n0,5\n1,1-\n2,2-\n3,3-\n")
+
+
+def test_a_column_that_is_passed_over_gets_a_note_beside_a_named_q_too():
+    samples = read("time,A,B,C\n" + rows("{t:.6e},{v},{w},{w}"), q_column="C")
+    assert samples.notes == ("the values are from column 'A': choose another with `column`",)

@@ -22,12 +22,14 @@ def hasty(monkeypatch):
     monkeypatch.setattr(optimise, "_FEWEST_VISITS", 2000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("min_gap", "target"), [("5us", 0.20), ("9us", 0.26)])
 def test_the_worst_alias_falls_to_its_target(min_gap, target):
     bank = angie.generate(angie.Spec("1ms", "1us", "100kHz", min_gap), 2, seed=1, optimise=True)
     assert max(plain_alias(1000, row) for row in bank.points) < target
 
 
+@pytest.mark.slow
 def test_a_balanced_bank_stays_balanced(monkeypatch):
     monkeypatch.setattr(optimise, "_WORK", optimise._WORK // 5)
     found = angie.evaluate(angie.generate(EXPERIMENT_1, 20, seed=1, balance=True, optimise=True))
@@ -36,6 +38,7 @@ def test_a_balanced_bank_stays_balanced(monkeypatch):
     assert found.e_p < 0.03
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_limits_and_seams_are_kept_and_no_alias_rises(seed, hasty):
     rng = random.Random(seed)

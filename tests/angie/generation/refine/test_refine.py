@@ -37,6 +37,7 @@ def test_uniform_sampling_aliases_at_its_rate():
     assert frequencies[magnitudes > 0.999] == pytest.approx([0, 1e5, 2e5, 3e5, 4e5, 5e5])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", ["angie-loop", "angie", "flat"])
 @pytest.mark.parametrize("seed", range(3))
 def test_twenty_balanced_patterns_cover_the_grid(generator, seed):
@@ -59,6 +60,7 @@ def test_balancing_any_spec_breaks_nothing_and_never_loses():
         assert not median_sidelobe(bank) > 1.05 * median_sidelobe(drawn)
 
 
+@pytest.mark.slow
 def test_balancing_parts_coinciding_points_on_the_largest_grid():
     spec = steps_spec(2**31, 4, 2**29 - 10)
     bank = angie.generate(spec, 30, variance=0, seed=1, balance=True)

@@ -36,6 +36,7 @@ def test_a_long_bank_is_uniform_over_all_rings(spec):
     assert_uniform(spec, angie.generate(spec, 600_000, "flat", seed=1).points[::30].tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2, 3, 4])
 def test_closing_a_short_bank_leaves_every_pattern_uniform(count):
     spec = steps_spec(10, 3, 3, 4) if count % 2 else steps_spec(8, 2, 2, 6)
@@ -44,6 +45,7 @@ def test_closing_a_short_bank_leaves_every_pattern_uniform(count):
         assert_uniform(spec, banks[:, index].tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spec", [EXPERIMENT_1, CASE_A, CASE_B, CASE_D], ids=repr)
 def test_the_law_of_a_gap_equals_exact_counting(spec):
     others, spare = spec.samples - 1, spec.grid_points - spec.samples * spec.min_steps

@@ -28,6 +28,7 @@ def reading(make, frames=6, seed=1, noise=0.01):
     return noisy(rng, make(rng, steps * 1e-6).real, steps, noise)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", waveforms.KINDS | waveforms.HARD_KINDS)
 def test_the_estimate_is_near_the_truth_and_poor_results_warn(kind):
     found, true, estimate = judged(reading((waveforms.KINDS | waveforms.HARD_KINDS)[kind]))
@@ -43,6 +44,7 @@ def test_the_noise_is_included():
     assert (true, estimate) == pytest.approx((-26, -26), abs=1.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("carrier", [130e3, 217e3, 402e3])
 def test_near_the_converters_limit_the_aliases_are_named(carrier):
     read = reading(lambda rng, times: waveforms.channel(rng, times, carrier), 12)
@@ -70,6 +72,7 @@ def test_a_short_burst_beside_a_tone_is_not_passed_over():
     assert "a short event from" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_pause_counts_for_an_interpolated_signal():
     read = reading(waveforms.channel)
     steps = angie.generate(EXPERIMENT_1, 6, seed=1).steps_played() - 1
@@ -78,6 +81,7 @@ def test_a_pause_counts_for_an_interpolated_signal():
     assert 0.4 < found.waveform_error < 1.1 and "no samples for 2" in found.warnings[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pole", [0.9, 0.995])
 def test_low_pass_noise_is_not_periodic_nor_behind_plain_interpolation(pole):
     read = signal.lfilter([1], [1, -pole], np.random.default_rng(2).normal(size=4000))
@@ -88,6 +92,7 @@ def test_low_pass_noise_is_not_periodic_nor_behind_plain_interpolation(pole):
     assert true < min(error_db(each, read[every]) for each in plain) + 1.5
 
 
+@pytest.mark.slow
 def test_a_square_waves_frequency_is_within_its_stated_error():
     rng, times, scores = np.random.default_rng(1), np.arange(200) * 50e-9, []
     for hertz in rng.uniform(400e3, 460e3, 12):

@@ -28,6 +28,7 @@ def error(found, truth):
     return error_db(found.waveform(GRID[20:-20]), truth[20:-20])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("kind", ["ten tones", "one channel"])
 def test_the_result_is_that_of_the_good_samples(steps, rng, kind, fault):
@@ -97,6 +98,7 @@ def pulses(width):
     return 1.0 * (width * 2345.6 > (GRID * 2345.6) % 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0, 0.01])
 @pytest.mark.parametrize(
     "truth",

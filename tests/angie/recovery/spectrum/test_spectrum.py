@@ -42,6 +42,7 @@ def sampled(values, at, **options):
     return angie.spectrum(at / RATE, values[at], **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["falling", "notched", "band"])
 def test_coloured_noise_matches_welch_of_every_step(kind):
     psd = sampled(noise(kind) + 100, steps("1us"), grid="1us", resolution="10kHz")

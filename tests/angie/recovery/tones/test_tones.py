@@ -64,6 +64,7 @@ def test_ten_equal_tones_whose_tallest_peak_misleads(seed):
     assert tones == pytest.approx(sorted(frequencies), abs=100)
 
 
+@pytest.mark.slow
 def test_tones_that_take_four_thousand_samples_to_stand_out():
     """N·a²/4σ² is 31 for the weak ones, and it takes 17 to tell a tone from the noise."""
     times, frequencies = instants(1, 41), [31e3, 122e3, 213e3, 304e3, 400e3, 495e3]
@@ -72,6 +73,7 @@ def test_tones_that_take_four_thousand_samples_to_stand_out():
     assert tones == pytest.approx(frequencies, abs=10)
 
 
+@pytest.mark.slow
 def test_thirteen_tones_from_one_frame():
     right = 0
     for seed, times in enumerate(angie.generate(EXPERIMENT_1, 20, seed=1).times):
@@ -83,6 +85,7 @@ def test_thirteen_tones_from_one_frame():
     assert right >= 17
 
 
+@pytest.mark.slow
 def test_a_tone_that_takes_a_hundred_thousand_samples_to_stand_out():
     times, frequencies = instants(1, 1000), [123_456.7, 333_333.3]
     found = recover(times, sampled(times, frequencies, [1, 0.004], noise=0.08))
@@ -90,6 +93,7 @@ def test_a_tone_that_takes_a_hundred_thousand_samples_to_stand_out():
     assert found.tones[1].amplitude == pytest.approx(0.004, abs=0.0012)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("frames", "bins"), [(1000, 1), (20, -3)])
 def test_a_drifting_tone_is_listed_once(frames, bins):
     times, span = instants(1, frames), frames * 1e-3
@@ -167,6 +171,7 @@ def test_a_long_recording_with_lost_samples():
     assert_found(recover(times, sampled(times, frequencies, offset=1)), frequencies, hertz=0.01)
 
 
+@pytest.mark.slow
 def test_a_long_recording_resolves_what_its_start_cannot():
     times = np.sort(np.random.default_rng(1).choice(10**9, 100_000, replace=False)) * 1e-6
     frequencies = [400e3, 400e3 + 0.001]

@@ -33,6 +33,7 @@ def ask(server, method, path, headers):
         return connection.getresponse()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("door", DOORS)
 def test_only_its_own_host_and_origin_get_in(server, door):
     method, path, needed, through = DOORS[door]
@@ -55,12 +56,14 @@ def test_only_its_own_host_and_origin_get_in(server, door):
     assert statuses == [through] * len(own) + [403] * len(foreign)
 
 
+@pytest.mark.slow
 def test_an_upload_is_refused_by_its_length_before_it_is_read(server):
     too_long = {"Content-Length": str(2 * bounds.UPLOAD_BYTES)}
     assert ask(server, "POST", UPLOAD, too_long).status == 413
     assert ask(server, "POST", UPLOAD, {"Transfer-Encoding": "chunked"}).status == 411
 
 
+@pytest.mark.slow
 def test_it_serves_one_page_that_cannot_be_framed(server):
     policy = ask(server, "GET", "/", {}).getheader("Content-Security-Policy")
     assert "default-src 'self'" in policy and "frame-ancestors 'none'" in policy
@@ -69,6 +72,7 @@ def test_it_serves_one_page_that_cannot_be_framed(server):
         assert ask(server, "GET", path, {}).status == 404
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script and SIGINT")
 def test_it_opens_a_browser_and_ctrl_c_stops_it_while_it_compiles(tmp_path):
     browser = tmp_path / "browser"

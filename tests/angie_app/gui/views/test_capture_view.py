@@ -17,6 +17,8 @@ import angie
 from support.link import BadCable, FakeBoard, Unplugged, terminal
 from support.workbench import PATIENCE_SECONDS
 
+pytestmark = pytest.mark.slow
+
 
 def number(counter):
     return int(counter.inner_text().replace(",", ""))

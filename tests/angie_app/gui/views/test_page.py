@@ -18,6 +18,8 @@ from support import EXPERIMENT_1
 from support.pages import blocks
 from support.workbench import Tab
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<img src=x onerror=document.title='run'>"
 
 
