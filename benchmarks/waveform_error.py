@@ -83,8 +83,8 @@ def summary(name: object, runs: list[Run]) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?")
-    parser.add_argument("--runs", type=int, default=600)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--runs", type=int, default=450)
+    parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--each", action="store_true", help="print every run")
     given = parser.parse_args()
     files = sorted(given.folder.glob("*.wav")) if given.folder else []

@@ -15,9 +15,9 @@ from angie.recovery.fitting.blas import one_thread
 from angie.recovery.fitting.model import Model
 from angie.recovery.fitting.task import Task
 from angie.recovery.interpolation.model import Interpolated
-from angie.recovery.judging.advice import beyond_bandwidth, misfit
+from angie.recovery.judging.advice import beyond_bandwidth, misfit, short_event
 from angie.recovery.judging.aliases import look_alikes
-from angie.recovery.judging.glitches import glitches, suspects
+from angie.recovery.judging.glitches import glitches, have_company, suspects
 from angie.recovery.models import MODELS
 from angie.recovery.result import WARNED, Recovery, Tone
 from angie.recovery.samples.checks import FEWEST_SAMPLES, given_samples, positive_quantity
@@ -91,7 +91,8 @@ def recover(
     samples = screen(given, highest, keep_all)
     fitted = fitter.fit(samples)
     if fitted is not None and not keep_all and samples.band.resampled_from is None:
-        samples, fitted = fitter.without_glitches(*fitter.without_flat_tops(samples, fitted))
+        samples, fitted = fitter.without_flat_tops(*fitter.with_events(samples, fitted))
+        samples, fitted = fitter.without_glitches(samples, fitted)
     found = _result(samples, fitted, was_chosen=model == "auto")
     fitter.advance(1)
     bandwidth = given.recording.bandwidth if given.recording else None
@@ -124,6 +125,15 @@ class _Fitter:
         if isinstance(like, Interpolated) and (again := like.fitted(task)):
             return again.completed(lambda _: None)
         return choose(task, self.model, lambda x: self.advance(start + 0.9 * (1 - start) * x))
+
+    def with_events(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
+        """What was taken for a glitch is none, if the fit misses its neighbours too."""
+        taken = samples.group("glitch")
+        is_event = have_company(fitted, taken.times, taken.values)
+        if not is_event.any():
+            return samples, fitted
+        more = samples.restored("glitch", is_event)
+        return more, self.fit(more) or fitted
 
     def without_flat_tops(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
         """They are clipped if the rest gives a simpler or better fit that passes beyond them."""
@@ -178,6 +188,9 @@ def _result(samples: Screened, model: Model | None, was_chosen: bool) -> Recover
         mean = samples.values.mean().item()
         return Recovery((), mean, 0.0, True, samples.warnings, *searched, left_out=left_out)
     error = model.waveform_error()
+    is_forced = error > WARNED and math.isfinite(model.parameters) and not model.leaves_white_noise
+    if is_forced and look_alikes(model, is_suspected=False):
+        error = math.hypot(error, 0.7)  # lines that do not fit may as well be their aliases
     poor = misfit(model, error, was_chosen)
     # Where the samples themselves are missed, the model's finer doubts are beside the point.
     doubts = [*model.doubts()] if not poor or error > 2 * model.sample_error() else []
@@ -188,7 +201,7 @@ def _result(samples: Screened, model: Model | None, was_chosen: bool) -> Recover
         model.tones(),
         model.offset(),
         model.residual(),
-        model.is_only_tones() and not poor,
+        model.is_only_tones() and not poor and not short_event(model),
         (*samples.warnings, *filter(None, [poor]), *doubts),
         *searched,
         model.name,

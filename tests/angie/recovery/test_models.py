@@ -110,12 +110,14 @@ def test_a_band_limited_sawtooth_or_square_wave(fundamental, every):
 
 
 @pytest.mark.slow
-def test_ideal_jumps_are_exact_at_a_whole_period_and_else_get_a_warning():
+def test_ideal_jumps_are_exact_at_a_whole_period_and_else_count_in_the_error():
     found, error = recovered(lambda rng, times: waveforms.ideal_wave(rng, times, 12_500))
     assert (found.model, found.warnings) == ("periodic", ()) and error < -45
     found, error = recovered(lambda rng, times: waveforms.ideal_wave(rng, times, 4321.7))
     assert found.model == "periodic" and error < -20
-    assert "place its jumps only within" in found.warnings[0]
+    assert 20 * np.log10(found.waveform_error) == pytest.approx(error, abs=4)
+    found, _ = recovered(lambda rng, times: waveforms.ideal_wave(rng, times, 4321.7), 3)
+    assert "place its jumps only within" in found.warnings[-1]
 
 
 @pytest.mark.slow

@@ -131,7 +131,9 @@ class Model(ABC):
 
     def sample_error(self) -> float:
         """The error that the samples themselves show."""
-        return max(cautious_rms(self.misses()), self.held_out_error)
+        misses = self.misses()
+        is_overfitted = 20 * self.parameters > len(misses)  # else a burst may sway the held tenth
+        return max(cautious_rms(misses), self.held_out_error * is_overfitted)
 
     def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
         """`at` of the same model, fitted to this one's own waveform plus noise."""

@@ -160,13 +160,15 @@ class Interpolated(Model):
     def waveform_error(self) -> float:
         """No one sign of error is enough, so this is a weighted sum of their powers.
 
-        The weights are fitted to the runs of benchmarks/waveform_error.py, with another seed.
+        The weights are fitted to the runs of benchmarks/waveform_error.py, with other seeds.
         """
         replay, held = self.replay_error, self.held_out_error
+        # Of a slow signal's aliases the blend rightly takes the lowest, whatever its filters do.
+        is_slow = rms(np.diff(self.task.values)) < 1
         return math.sqrt(
-            2 * replay**2  # a rebuilt waveform is easier than the signal was
-            + held**2 * (0.12 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
-            + 0.4 * min(self.whole.dissent, 4.5 * replay) ** 2
+            1.7 * replay**2  # a rebuilt waveform is easier than the signal was
+            + held**2 * (0.07 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
+            + 0.65 * min(self.whole.dissent, 2.7 * replay if is_slow else 1) ** 2
             + 0.3 * rms(self.whole.noise) ** 2
             + self.task.burst_error**2
             + self.unseen_error() ** 2

@@ -91,6 +91,8 @@ class Wiener:
             direction = smooth + size / before * direction
             unfiltered = slope + size / before * unfiltered
             bend = known.adjoint @ (known.sampler @ direction) + weight * (unfiltered - direction)
-            length = size / float(np.vdot(direction, bend).real)
+            if (curvature := float(np.vdot(direction, bend).real)) <= 0:  # lost in the rounding
+                break
+            length = size / curvature
             points, slope = points + length * direction, slope - length * bend
         self.points, self.noisy = points, points + known.left(points) / weight

@@ -13,6 +13,7 @@ from angie.recovery.tones.search import SAMPLES_A_TONE
 from angie.recovery.tones.steady import Tones
 from angie.units import counted, format_frequency, format_time
 
+_SLIGHT = 0.01
 _FEW_SAMPLES = 1000
 _USABLE = 0.3  # of the mean rate: the width of real signal that can be found and rebuilt
 
@@ -52,17 +53,17 @@ def misfit(model: Model, error: float, was_chosen: bool) -> str | None:
             f"{off}: {problem}. That part looks like white noise, so the tones may still be "
             "right: more frames would sharpen them, but not lower the residual"
         )
-    if not full and (burst := _burst(model)):
+    if not full and (burst := short_event(model)):
         return f"{off}: {problem}. {burst}"
     others = ", and no other model fits" * (was_chosen and not full)
     return Message.of(f"{off}: {problem}{others}, so do not trust the result", ways)
 
 
-def _burst(model: Model) -> str | None:
+def short_event(model: Model) -> str | None:
     """Where the error lies, if most of it lies in a few samples in a row."""
     squares, times = np.abs(model.residuals) ** 2, model.task.times
-    first, last = np.searchsorted(np.cumsum(squares) / squares.sum(), [0.1, 0.9])
-    if last - first > len(times) / 20:
+    first, last = np.searchsorted(np.cumsum(squares), squares.sum() * np.array([0.1, 0.9]))
+    if last - first > len(times) / 20 or model.residual() < _SLIGHT:
         return None
     return (
         f"Most of that is a short event from {format_time(float(times[first]))} to "

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from angie.recovery.arrays import Floats, Indices, Values
+from angie.recovery.arrays import Floats, Indices, Mask, Values
 from angie.recovery.fitting.model import Model
 from angie.recovery.samples.outliers import Finding, lone
 
@@ -29,20 +29,37 @@ def suspects(model: Model) -> Indices:
     return np.sort(worst[(ratios[worst] > _SUSPECT) & (ratios.max() > _ALARMING)])
 
 
+def have_company(model: Model, times: Floats, values: Values) -> Mask:
+    """Which of the user's samples, which the model has not seen, are beside one that it misses."""
+    if len(times) == 0:
+        return np.zeros(0, bool)
+    sizes = np.abs(values - model.waveform(times)) / model.task.scale
+    return _nearby(model, times, 1) > np.maximum(_ALARMING * np.median(model.misses()), sizes / 20)
+
+
+def _nearby(model: Model, times: Floats, reach: int) -> Floats:
+    """The greatest miss among so many samples to either side."""
+    around = np.searchsorted(model.task.times, times)[:, None] + np.arange(-reach, reach)
+    return model.misses().take(around, mode="clip").max(axis=1)
+
+
 def glitches(model: Model, every: Floats, at: Indices, values: Values) -> list[Finding]:
     """Of the user's `values` at `every[at]`, those that a model misses far more than others.
 
     It has not seen them. Near a real event, such as a hop or an edge, it misses others too.
     """
     misses, times = model.misses(), every[at]
-    around = np.searchsorted(model.task.times, times)[:, None] + np.arange(-3, 3)
-    nearby = misses[around.clip(0, len(misses) - 1)].max(axis=1)
     usual, rare = np.quantile(misses, [0.5, 0.99])
     sizes = np.abs(values - model.waveform(times)) / model.task.scale
-    limit = np.maximum(_SURE * nearby, max(_ALARMING * usual, _EXCEPTIONAL * rare, _SLIGHT))
+    limit = np.maximum(
+        _SURE * _nearby(model, times, 3), max(_ALARMING * usual, _EXCEPTIONAL * rare, _SLIGHT)
+    )
     is_odd = (sizes > limit) & model.is_sure_at(times)
-    if is_odd.any():  # a waveform that may be an alias is no judge
-        is_odd &= sizes > _SURE * 2 * model.replay_error
+    if is_odd.any() and np.isinf(model.parameters):
+        # Such a fit may miss a real event and no sample near it. It is believed only if it is no
+        # alias, and if the glitches would cost more than half its own error.
+        is_odd &= sizes > 2 * _SURE * model.replay_error
+        is_odd &= np.sum(sizes[is_odd] ** 2) > 0.5 * len(every) * model.waveform_error() ** 2
     is_large = sizes >= sizes[is_odd].min(initial=np.inf) / 2
     # If many are missed as far that do not stand alone, such misses are the signal's habit.
     if np.count_nonzero(is_large & ~is_odd) > np.count_nonzero(is_odd):

@@ -28,7 +28,7 @@ from angie.recovery.fitting.problem import Problem
 from angie.recovery.fitting.task import Task
 from angie.recovery.periodic.cycle import MOST_HARMONICS, Cycle, fit_cycle
 from angie.recovery.periodic.fundamental import from_lags, from_tones
-from angie.recovery.result import Recovery, Tone
+from angie.recovery.result import WARNED, Recovery, Tone
 from angie.units import format_frequency, format_time
 
 _MOST_FITTED = 2**16
@@ -133,7 +133,7 @@ class Periodic(Model):
                 f"no sample falls on {unseen:.0%} of the cycle, because the patterns repeat with "
                 "the signal, and the held-out error does not show that: play more patterns"
             )
-        if len(self.cycle.edges.starts) and (blur := self.cycle.blur()) > self.usual_error:
+        if len(self.cycle.edges.starts) and (blur := self.cycle.blur()) > 0.9 * WARNED:
             widest = format_time(float(self.cycle.edges.widths.max()) / self.cycle.frequency, 2)
             yield (
                 f"the samples place its jumps only within {widest}, which can add an error of "

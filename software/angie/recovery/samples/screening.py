@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from angie.errors import Message
-from angie.recovery.arrays import Floats, Indices, Values
+from angie.recovery.arrays import Floats, Indices, Mask, Values
 from angie.recovery.samples.checks import FEWEST_SAMPLES, Given, is_reading
 from angie.recovery.samples.grid import Band, find_band
 from angie.recovery.samples.outliers import Finding, far_values, piles
@@ -79,30 +79,42 @@ class Screened:
         """The band's, and one for each group."""
         return (*self.band.warnings, *(group.warning for group in self.groups))
 
+    def group(self, kind: str) -> Group:
+        """The samples of that kind, which may be none."""
+        none = Group(kind, self.band.times[:0], self.values[:0])
+        return next((group for group in self.groups if group.kind == kind), none)
+
     def having(self, kind: str, at: Indices) -> "Screened":
         """The same, with these samples put down as of that kind. All but doubts are left out."""
         if len(at) == 0 or len(self.values) - len(at) < FEWEST_SAMPLES:
             return self
-        times, values = self.band.times[at], self.values[at]
-        for same in (group for group in self.groups if group.kind == kind):
-            times, values = np.append(same.times, times), np.append(same.values, values)
-        order = np.argsort(times, kind="stable")
-        others = (group for group in self.groups if group.kind != kind)
-        groups = (*others, Group(kind, times[order], values[order]))
+        same = self.group(kind)
+        times, values = _joined(same.times, same.values, self.band.times[at], self.values[at])
+        groups = self._groups_with(Group(kind, times, values))
         if kind in _DOUBTS:
             return replace(self, groups=groups)
         band = replace(self.band, times=np.delete(self.band.times, at))
         return Screened(band, np.delete(self.values, at), groups)
 
+    def restored(self, kind: str, chosen: Mask) -> "Screened":
+        """The same with some of a group that was left out."""
+        old = self.group(kind)
+        times, values = _joined(self.band.times, self.values, old.times[chosen], old.values[chosen])
+        rest = Group(kind, old.times[~chosen], old.values[~chosen])
+        return Screened(replace(self.band, times=times), values, self._groups_with(rest))
+
     def flat_tops(self) -> Indices:
         """The samples that may be clipped, but were kept."""
-        tops = [group.times for group in self.groups if group.kind == "flat"]
-        return np.flatnonzero(np.isin(self.band.times, tops))
+        return np.flatnonzero(np.isin(self.band.times, self.group("flat").times))
 
     def as_clipped(self) -> "Screened":
         """The same without `flat_tops`."""
         others = tuple(group for group in self.groups if group.kind != "flat")
         return replace(self, groups=others).having("clipped", self.flat_tops())
+
+    def _groups_with(self, new: Group) -> tuple[Group, ...]:
+        others = (group for group in self.groups if group.kind != new.kind)
+        return (*others, *[new] * bool(len(new.times)))
 
     def merged(self) -> "Screened":
         """With one sample at each time, which is the mean of those there."""
@@ -122,6 +134,14 @@ class Screened:
             screened = screened.having(kind, np.searchsorted(left, at))
             left = left if len(screened.values) == len(left) else np.setdiff1d(left, at)
         return screened
+
+
+def _joined(
+    times: Floats, values: Values, more_times: Floats, more: Values
+) -> tuple[Floats, Values]:
+    times, values = np.append(times, more_times), np.append(values, more)
+    order = np.argsort(times, kind="stable")
+    return times[order], values[order]
 
 
 def without_strays(frames: Screened) -> Screened:

@@ -120,6 +120,14 @@ def test_what_is_signal_stays(steps, rng, truth, noise):
     assert angie.recover(GRID[steps], values, max_tones=12).left_out == 0
 
 
+def test_a_burst_stays_though_only_one_of_its_samples_is_out_of_range(steps, rng):
+    values = noisy(rng, TONE, steps)
+    values[400:403] = 1.65 + np.array([-0.009, 0.04, 0.005]) * np.sign(1.65 - values[400:403])
+    assert angie.spectrum(GRID[steps], values).left_out == 1
+    found = angie.recover(GRID[steps], values, model="tones")
+    assert found.left_out == 0 and "a short event" in found.warnings[0]
+
+
 def test_what_cannot_be_told_is_kept_with_a_warning(steps, rng):
     values = noisy(rng, TONE, steps)
     values[rng.choice(400, 50, replace=False) * 2] += rng.normal(1, 0.05, 50)
