@@ -19,7 +19,7 @@ _UNITS = {"time": "s", "frequency": "Hz"}
 
 def panel_figure(title: str, panels: Sequence[Panel]) -> Figure:
     """The panels, one above the other."""
-    figure, grid = canvas.panels(title, len(panels), 1, size=(9, 2.9))
+    figure, grid = canvas.panels(title.replace(". ", "\n", 1), len(panels), 1, size=(9, 2.9))
     for axes, panel in zip(grid, panels, strict=True):
         draw(axes, panel)
     canvas.legend(figure, grid)

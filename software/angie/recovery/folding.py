@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from angie.errors import InputError, quoted
 from angie.recording import Recording
 from angie.recovery.arrays import Floats, Indices
-from angie.recovery.description import DEPTH, Panel, Trace, decibels, trust
+from angie.recovery.description import share, DEPTH, Panel, Trace, decibels, trust
 from angie.recovery.result import WARNED
 from angie.recovery.samples.grid import Band
 from angie.recovery.samples.screening import Screened, without_strays
@@ -196,7 +196,7 @@ def _spectrum(folded: Folded) -> Panel:
     levels = decibels(2 * heights / window.sum())
     traces = [Trace("rebuilt", np.fft.rfftfreq(4 * len(values), folded.grid_s), levels)]
     ranges = (0, folded.max_frequency_hz), (levels.max() - DEPTH, levels.max() + 10)
-    return Panel("Spectrum", "frequency", "amplitude (dB)", traces, *ranges)
+    return Panel("The spectrum of that waveform", "frequency", "amplitude (dB)", traces, *ranges)
 
 
 def runs_never_hit(hits: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -222,8 +222,9 @@ def _not_repeating(scatter: float | None, error: float) -> str | None:
     if scatter is None or (scatter < WARNED and error < WARNED) or scatter < error / 2:
         return None
     return (
-        f"samples at the same step differ by {scatter:.0%} of the signal's RMS: the signal is "
-        "noisy, or is not the same after each trigger"
+        f"the waveform may be off by {share(error)}: samples at the same step differ by "
+        f"{scatter:.0%} of the signal's RMS, so it is noisy, has edges that the trigger cannot "
+        "place, or is not the same after each trigger"
     )
 
 

@@ -81,7 +81,7 @@ class Bands(Interpolated):
             "frequency",
             "dB/Hz",
             (plain, Trace("rebuilt", frequencies, levels)),
-            (frequencies[0], frequencies[-1]),
+            (frequencies[0], frequencies[-1] + frequencies[1] - frequencies[0]),
             (levels.max() - DEPTH, levels.max() + 5),
             edges,
         )

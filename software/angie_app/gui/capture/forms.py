@@ -233,7 +233,7 @@ class AnalysisForm:
             self._tones = _optional("Max tones", str(USUAL_TONES), on_change)
             self._floor = _optional("Floor", str(USUAL_FLOOR), on_change)
             self._resolution = _optional("Resolution", "automatic", on_change)
-            self._keep_all = switch("Keep every sample", on_change)
+            self._keep_all = switch("Keep all", on_change)
             self.window = TextField("Latest samples", "2,000", on_change)
 
     def read(self) -> tuple[Settings, int]:
