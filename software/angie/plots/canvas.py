@@ -37,7 +37,11 @@ def panels(
     """A figure of panels of `size` inches. It stays clear of pyplot and its global state."""
     inches = size[0] * columns, size[1] * rows + 0.7
     figure = Figure(figsize=inches, layout="constrained")
-    figure.suptitle("\n".join(textwrap.fill(line, int(10 * inches[0])) for line in title.splitlines()), fontsize=12, parse_math=False)
+    figure.suptitle(
+        "\n".join(textwrap.fill(line, int(10 * inches[0])) for line in title.splitlines()),
+        fontsize=12,
+        parse_math=False,
+    )
     grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
     for axes in grid:
         axes.spines[["top", "right"]].set_visible(False)

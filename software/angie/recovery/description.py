@@ -156,4 +156,11 @@ def line_spectrum(found: Recovery, tones: Sequence[Tone]) -> Panel:
     levels = lines.y if tones else plain.y.max(keepdims=True)
     heights = min(levels.max() - DEPTH, levels.min() - 10), levels.max() + 10
     traces = plain, lines
-    return Panel("The lines that were found, over the samples' plain DFT", "frequency", "amplitude (dB)", traces, searched(found), heights)
+    return Panel(
+        "The lines that were found, over the samples' plain DFT",
+        "frequency",
+        "amplitude (dB)",
+        traces,
+        searched(found),
+        heights,
+    )

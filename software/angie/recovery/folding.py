@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from angie.errors import InputError, quoted
 from angie.recording import Recording
 from angie.recovery.arrays import Floats, Indices
-from angie.recovery.description import share, DEPTH, Panel, Trace, decibels, trust
+from angie.recovery.description import DEPTH, Panel, Trace, decibels, share, trust
 from angie.recovery.result import WARNED
 from angie.recovery.samples.grid import Band
 from angie.recovery.samples.screening import Screened, without_strays

@@ -12,7 +12,7 @@ from angie.recovery.periodogram import periodogram
 from angie.showing import Shown
 
 POOR = 0.15  # a result that misses by more than this share of the RMS is not to be trusted
-WARNED = 0.115  # an estimate of that error which gets a warning, as it may be a little hopeful
+WARNED = 0.105  # an estimate of that error which gets a warning, as it may be a little hopeful
 
 _SPECTRUM_SLOTS = 2**18
 _SPECTRUM_POINTS = 4000

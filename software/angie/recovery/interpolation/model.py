@@ -167,7 +167,7 @@ class Interpolated(Model):
         is_slow = rms(np.diff(self.task.values)) < 1
         return math.sqrt(
             1.7 * replay**2  # a rebuilt waveform is easier than the signal was
-            + held**2 * (0.07 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
+            + held**2 * (0.1 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
             + 0.65 * min(self.whole.dissent, 2.7 * replay if is_slow else 1) ** 2
             + 0.3 * rms(self.whole.noise) ** 2
             + self.task.burst_error**2

@@ -99,7 +99,7 @@ class Damped(Model):
         powers = np.abs(self.fit.phasors) ** 2 * self.fit.problem.parts / 2
         rivals = np.count_nonzero(rates >= rates[:, None] / 2, axis=1)
         is_brief = np.searchsorted(times, self.start + 2 / rates) - first < _SAMPLES_A_LINE * rivals
-        return math.sqrt(powers @ (gap / 5 + is_brief / rates) / self.task.span)
+        return math.sqrt(powers @ (gap / 3.5 + is_brief / rates) / self.task.span)
 
     def offset(self) -> complex:
         return self.task.mean + self.task.scale * self.fit.offset
