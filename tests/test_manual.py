@@ -25,7 +25,7 @@ def test_the_readmes_commands(cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["specs", "formats"])
+@pytest.mark.parametrize("page", ["specs", "formats", "sampler"])
 def test_a_pages_commands(cli, page):
     Path("theirs.csv").write_text("5;33;56;74;97\n12;30;45;70;89\n")  # from a printf in formats.md
     assert {cli(*command).status for command in commands(f"docs/{page}.md")} == {0}
@@ -33,7 +33,15 @@ def test_a_pages_commands(cli, page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/api.md", "docs/driver.md", "docs/metrics.md", "docs/recovery.md"]
+    "page",
+    [
+        "README.md",
+        "docs/api.md",
+        "docs/driver.md",
+        "docs/metrics.md",
+        "docs/recovery.md",
+        "docs/sampler.md",
+    ],
 )
 def test_a_pages_python(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 import typer
+from amaranth import Shape
 
 import angie
 import angie_gateware as gateware
@@ -96,12 +97,16 @@ def ports():
         "OnChipSource": gateware.OnChipSource(spec, clocks_per_step=8, seed_port=True),
         "Capture": gateware.Capture(spec, "ad7476a", clock=clock, triggered=True),
         "front_end": gateware.front_end("ads8860", clock),
+        "Sampler": gateware.Sampler(bank, "ad7476a", clock=clock, channels=2, triggered=True),
         "AxiCore": gateware.AxiCore(clock, depth=16),
     }
     for name, component in components.items():
         component._MustUse__used = True
         members = component.signature.flatten(component)
-        yield f"ports:{name}", [f"{'.'.join(p)}:{m.flow.name}:{len(v)}" for p, m, v in members]
+        yield (
+            f"ports:{name}",
+            [f"{'.'.join(p)}:{m.flow.name}:{Shape.cast(m.shape).width}" for p, m, v in members],
+        )
 
 
 def paths(value, above=""):

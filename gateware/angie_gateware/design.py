@@ -7,8 +7,12 @@ from typing import Any
 
 from angie import Bank, InputError, Spec
 from angie.errors import quoted
+from angie.units import Quantity
+from angie_gateware.adc import front_end
 from angie_gateware.driver.component import Driver
 from angie_gateware.onchip import OnChipSource
+from angie_gateware.sampler.chain import step_in_clocks
+from angie_gateware.sampler.component import Sampler
 
 
 @dataclass(frozen=True)
@@ -78,9 +82,26 @@ class Design:
             If the bank cannot be played in this mode, or the generator cannot keep up.
         """
         step: dict[str, Any] = {"clocks_per_step": clocks_per_step, "lanes": lanes}
-        patterns = self.bank or OnChipSource(
-            self.spec, variance=self.variance, seed=self.seed or 0, **step
-        )
         return Driver(
-            patterns, triggered=self.triggered, allow_bad_seams=self.allow_bad_seams, **step
+            _patterns(self, **step),
+            triggered=self.triggered,
+            allow_bad_seams=self.allow_bad_seams,
+            **step,
         )
+
+
+def sampler_for(design: Design, adc: str, clock: Quantity, *, channels: int, lanes: int) -> Sampler:
+    """A fresh sampler that plays the design."""
+    if design.allow_bad_seams:
+        raise InputError("a seam may be too short for the converter: leave out `allow_bad_seams`")
+    front = front_end(adc, clock, lanes=lanes)
+    clocks = step_in_clocks(design.spec, front.clock, front.lanes)
+    patterns = _patterns(design, clocks_per_step=clocks, lanes=lanes)
+    return Sampler(
+        patterns, adc, clock=clock, channels=channels, lanes=lanes, triggered=design.triggered
+    )
+
+
+def _patterns(design: Design, **step: Any) -> Bank | OnChipSource:
+    seed = design.seed or 0
+    return design.bank or OnChipSource(design.spec, variance=design.variance, seed=seed, **step)

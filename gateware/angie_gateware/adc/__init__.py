@@ -11,6 +11,7 @@ from angie_gateware.driver.source import MOST_LANES
 
 __all__ = ["XADC", "FrontEnd", "SerialFrontEnd", "clock_range", "front_end"]
 
+MOST_CHANNELS = 16
 NO_XADC_LANES = (
     "the XADC is started inside the chip, where there is no serialiser: "
     "leave out `lanes`, or use a converter on pins"
@@ -18,7 +19,12 @@ NO_XADC_LANES = (
 
 
 def front_end(
-    name: ConverterLike, clock: Quantity, *, channel: int | None = None, lanes: int = 1
+    name: ConverterLike,
+    clock: Quantity,
+    *,
+    channel: int | None = None,
+    lanes: int = 1,
+    channels: int = 1,
 ) -> FrontEnd:
     """The logic between the driver's strobe and a converter's pins.
 
@@ -39,10 +45,13 @@ def front_end(
         The steps that a clock holds. Above 1, the pin that starts a conversion (`start_pin` is its
         name) is a word for your serialiser, bit 0 first, with the sampling edge in the strobe's
         lane. The serialiser may take up to three clocks longer than SCLK's way to its pin.
+    channels : int
+        How many serial converters of this kind share the start pin and SCLK, up to 16. The data
+        pin has a bit for each, and `samples` their codes side by side, with the first lowest.
 
     Returns
     -------
-    amaranth.lib.wiring.Component
+    FrontEnd
         With the members below. The XADC's also has `registers`, the values of INIT_40 to INIT_42.
 
     Members
@@ -65,10 +74,13 @@ def front_end(
         it has no such channel or lanes.
     """
     converter, lanes = find(name), whole_number("`lanes`", lanes, 1, MOST_LANES)
+    channels = whole_number("`channels`", channels, 1, MOST_CHANNELS)
     if isinstance(converter, SerialConverter):
         if channel is not None:
             raise InputError(f"the {converter.title} has one input: leave out `channel`")
-        return SerialFrontEnd(converter, clock, lanes)
+        return SerialFrontEnd(converter, clock, lanes, channels)
     if lanes > 1:
         raise InputError(NO_XADC_LANES)
+    if channels > 1:
+        raise InputError("the XADC converts one input at a time: leave out `channels`")
     return XADC(converter, clock, channel=channel)

@@ -39,6 +39,17 @@ class FrontEnd(wiring.Component):
     The sampling edge reaches its pin `latency` clocks after `sample_now` rises, in the same lane.
     Strobes may be as close as `cycle` clocks. One that comes sooner, or while a sample waits in
     `samples`, finds `busy` high: it moves no pin, and is counted in `missed`.
+
+    `front_end` makes one, and lists its members.
+
+    Attributes
+    ----------
+    converter
+        Its `name`, `bits`, `signed` and `full_scale` say what the codes mean.
+    clock, lanes, channels
+        As they were given, with the clock in hertz.
+    pins
+        The converter's pins.
     """
 
     latency = 1
@@ -49,9 +60,14 @@ class FrontEnd(wiring.Component):
     pin_delay = 0
 
     def __init__(
-        self, converter: Converter, clock: Quantity, pins: dict[str, wiring.Member], lanes: int = 1
+        self,
+        converter: Converter,
+        clock: Quantity,
+        pins: dict[str, wiring.Member],
+        lanes: int = 1,
+        channels: int = 1,
     ) -> None:
-        self.converter, self.lanes = converter, lanes
+        self.converter, self.lanes, self.channels = converter, lanes, channels
         self.clock = parse_frequency(clock, "clock")
         slowest, fastest = clock_range(converter)
         if not slowest <= self.clock <= fastest:
@@ -64,7 +80,7 @@ class FrontEnd(wiring.Component):
                 "sample_now": In(lanes),
                 "busy": Out(1),
                 "missed": Out(32),
-                "samples": Out(stream.Signature(converter.bits)),
+                "samples": Out(stream.Signature(converter.bits * channels)),
                 "pins": Out(wiring.Signature(pins)),
             }
         )
@@ -83,8 +99,8 @@ class FrontEnd(wiring.Component):
         if spec.max_steps is not None and steps > spec.max_steps:
             way_out += " with the max gap"
         way_out += " and lower the rate" * too_fast
-        if not clock_is_fixed and gap >= self._least_cycle():
-            way_out += ", or use a faster clock"
+        if not clock_is_fixed and (clock := self._working_clock(spec)):
+            way_out += f", or use a clock of {format_frequency(clock, None)}"
         return InputError(
             f"min gap {format_time(gap)} is shorter than the {format_time(cycle)} that the "
             f"{self.converter.title} needs at a clock of {format_frequency(self.clock)}: {way_out}"
@@ -104,10 +120,16 @@ class FrontEnd(wiring.Component):
         """Add the logic that works the pins and offers a sample. Returns "not yet free"."""
         raise NotImplementedError
 
-    def _least_cycle(self) -> Fraction:
-        """The cycle in seconds at the fastest clock that is allowed."""
-        fastest = type(self)(self.converter, clock_range(self.converter)[1])  # type: ignore[call-arg]
-        return fastest.cycle / fastest.clock
+    def _working_clock(self, spec: Spec) -> Fraction | None:
+        """The nearest that makes the grid and is quick enough. A faster one can be too slow."""
+        clocks = {math.ceil(mhz * 10**6 * spec.grid) / spec.grid for mhz in range(1, 251)}
+        slowest, fastest = clock_range(self.converter)
+        for clock in sorted(clocks, key=lambda each: (abs(each - self.clock), each)):
+            if slowest <= clock <= fastest:
+                other = type(self)(self.converter, clock)  # type: ignore[call-arg]
+                if other.cycle / clock <= spec.min_steps * spec.grid:
+                    return clock
+        return None
 
     def _clocks(self, seconds: Fraction) -> int:
         """The fewest clocks that last this long."""

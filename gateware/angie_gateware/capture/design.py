@@ -18,16 +18,15 @@ from angie.spec import Spec
 from angie.units import Quantity, parse_frequency
 from angie_gateware import onchip
 from angie_gateware.adc import front_end
-from angie_gateware.adc.base import delayed
 from angie_gateware.adc.serial import SerialFrontEnd
 from angie_gateware.capture.queue import SampleQueue
 from angie_gateware.capture.ram import Ram
 from angie_gateware.capture.replies import Replies
-from angie_gateware.capture.sizes import MOST_WORDS, checked_patterns, padded, step_in_clocks
-from angie_gateware.capture.trigger import TriggerInput
+from angie_gateware.capture.sizes import MOST_WORDS, checked_patterns, padded
 from angie_gateware.driver.component import Driver
 from angie_gateware.link.framing import Unframer
 from angie_gateware.link.uart import Uart, checked_baud
+from angie_gateware.sampler.chain import Chain, step_in_clocks
 
 FIFO_DEPTH = 2048
 _FIFO_STEP = 64
@@ -166,7 +165,7 @@ class Capture(wiring.Component):
             source = Ram(padded(spec, self.lanes) if triggered else spec, self.patterns)
             self.variance, words = None, source.depth
             self.memories.append((source.width, words))
-        self._driver = Driver(source, triggered=self.triggered, **step)
+        self._chain = Chain(Driver(source, triggered=self.triggered, **step), self.front_end)
         self.longest_gap: int = source.longest_gap
         head = converter.name, spec, self.variance or 0.0, self.longest_gap, words, depth, self.baud
         codes = Codes(converter.bits, converter.signed)
@@ -187,18 +186,19 @@ class Capture(wiring.Component):
         self.trigger_delay: Fraction | None = None
         self.trigger_uncertainty: Fraction | None = None
         self.trigger_period: Fraction | None = None
-        if not self.triggered:
+        if self._chain.trigger_input is None:
             return None
-        self._trigger = TriggerInput(self.lanes)
-        clocks = self._trigger.delay + self.front_end.latency + self.io_registers
+        clocks = self._chain.trigger_input.delay + self.front_end.latency + self.io_registers
         self.trigger_delay = delay = clocks / self.clock - self.spec.grid
         self.trigger_uncertainty = uncertainty = 1 / (2 * self.lanes * self.clock)
-        self.trigger_period = (self._driver.trigger_period + 1) / self.clock
-        return TriggerTiming(self._driver.source.frame_steps, float(delay), float(uncertainty))
+        self.trigger_period = (self._chain.driver.trigger_period + 1) / self.clock
+        return TriggerTiming(
+            self._chain.driver.source.frame_steps, float(delay), float(uncertainty)
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        front, queue, driver = self.front_end, self._queue, self._driver
+        front, queue, driver = self.front_end, self._queue, self._chain.driver
         m.submodules.uart = uart = Uart(self.clock / self.baud)
         m.submodules.commands = commands = Unframer()
         m.submodules.replies = replies = Replies(self._identity, front.converter.bits)
@@ -207,7 +207,7 @@ class Capture(wiring.Component):
         wiring.connect(m, replies.wire, uart.to_send)
         wiring.connect(m, queue.runs, replies.runs)
         wiring.connect(m, queue.codes, replies.codes)
-        wiring.connect(m, front.pins, wiring.flipped(self.adc))
+        wiring.connect(m, self._chain.adc, wiring.flipped(self.adc))
 
         # A command that repeats the last one's number is a retry: it is answered, but not obeyed.
         last_number, obey, argument = Signal(8), Signal(), Signal(_START)
@@ -238,7 +238,7 @@ class Capture(wiring.Component):
         self, m: Module, commands: Unframer, ordered: Callable[[Command], Value], seed: Value
     ) -> Value:
         """Let the host fill the RAM or set the seed. Returns the count of words in the RAM."""
-        source: Any = self._driver.source
+        source: Any = self._chain.driver.source
         if self.patterns is None:
             with m.If(ordered(Command.START)):
                 m.d.sync += source.seed_in.eq(seed)
@@ -254,63 +254,52 @@ class Capture(wiring.Component):
 
     def _sample(self, m: Module, start: Value, stop: Value, count: Value) -> Value:
         """Take `count` samples after `start`, or no end if 0. Returns the status's counts."""
-        front, queue, driver, strobes = self.front_end, self._queue, self._driver, self._strobes
+        front, queue, chain, strobes = self.front_end, self._queue, self._chain, self._strobes
         restart, requested, missed, endless = Signal(), Signal(32), Signal(32), Signal()
-        m.submodules.driver = ResetInserter(restart)(driver)
-        m.submodules.front_end = front  # it wakes its converter once, before a START can arrive
+        m.submodules.chain = chain
         m.submodules.queue = ResetInserter(restart)(queue)
-        timed: Any = self._trigger if self.triggered else driver
         early = self._triggers(m, restart) if self.triggered else Const(0, 32)
 
         m.d.sync += [restart.eq(start), endless.eq(requested == 0)]
-        # Strobes are counted as late as their codes come, which keeps each index with its code.
-        strobe, taken = delayed(m, Cat(timed.sample_now.any(), ~front.busy), front.pin_delay)
         with m.If(start):
             m.d.sync += [requested.eq(count), strobes.eq(strobes.init), missed.eq(0)]
-        with m.Elif(strobe):
-            m.d.sync += [strobes.eq(strobes + 1), missed.eq(missed + ~taken)]
+        with m.Elif(chain.strobe.any()):
+            m.d.sync += [strobes.eq(strobes + 1), missed.eq(missed + ~chain.taken)]
         with m.If(restart):
-            m.d.sync += driver.enable.eq(1)
-        with m.Elif(stop | driver.underrun | (~endless & (strobes == requested))):
-            m.d.sync += driver.enable.eq(0)
+            m.d.sync += chain.enable.eq(1)
+        with m.Elif(stop | chain.driver.underrun | (~endless & (strobes == requested))):
+            m.d.sync += chain.enable.eq(0)
 
         # A sample is known by the number of its strobe, so no loss can shift a later one.
-        with m.If(strobe & taken):
+        with m.If(chain.strobe.any() & chain.taken):
             m.d.sync += queue.index.eq(strobes)
         # The last strobe may still be in the driver and the trigger, and its code in the registers.
-        active = driver.enable | (self.running & front.busy)
+        active = chain.enable | (self.running & front.busy)
         lately = Signal(_STROBE_STAGES + front.pin_delay)
         m.d.sync += lately.eq(Cat(active, lately))
-        sampling = active | lately.any() | front.samples.valid
+        sampling = active | lately.any() | chain.codes.valid
         m.d.sync += self.running.eq(start | restart | sampling | (queue.level != 0))
+        wiring.connect(m, chain.codes, queue.samples)
         m.d.comb += [
-            front.sample_now.eq(timed.sample_now),
-            front.samples.ready.eq(1),
-            queue.samples.valid.eq(front.samples.valid),
-            queue.samples.payload.eq(front.samples.payload),
+            chain.restart.eq(restart),
             queue.flush.eq(~sampling),
-            self.sample_now.eq(delayed(m, timed.sample_now, self.io_registers)),
-            self.frame_start.eq(delayed(m, timed.frame_start, self.io_registers)),
+            self.sample_now.eq(chain.sample_now),
+            self.frame_start.eq(chain.frame_start),
         ]
         return Cat(strobes, missed, queue.dropped, early)
 
     def _triggers(self, m: Module, restart: Value) -> Value:
         """Start a frame at each edge, if the FIFO has room. Returns the count of the rest."""
-        m.submodules.trigger = trigger = self._trigger
-        driver, queue, has_room, early = self._driver, self._queue, Signal(), Signal(32)
+        chain, queue, has_room, early = self._chain, self._queue, Signal(), Signal(32)
         # The last sample of the frame before may not have reached the FIFO yet.
         m.d.sync += has_room.eq(queue.level <= max(0, self.fifo_depth - self.spec.samples - 1))
         m.d.comb += [
-            trigger.pin.eq(self.trigger),
-            trigger.ready.eq(driver.ready & has_room),
-            trigger.driver_sample_now.eq(driver.sample_now),
-            trigger.driver_frame_start.eq(driver.frame_start),
-            driver.trigger.eq(trigger.fire),
-            queue.hurry.eq(driver.ready & ~has_room),
+            chain.trigger.eq(self.trigger),
+            chain.hold_off.eq(~has_room),
+            queue.hurry.eq(chain.driver.ready & ~has_room),
         ]
-        ignored = delayed(m, trigger.early & driver.enable, 1)
         with m.If(restart):
             m.d.sync += early.eq(0)
-        with m.Elif(ignored):
+        with m.Elif(chain.early):
             m.d.sync += early.eq(early + 1)
         return early

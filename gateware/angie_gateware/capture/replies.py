@@ -15,7 +15,7 @@ class Replies(wiring.Component):
     """Sends a packet for each pulse on `identify` or `report`, and between them one for each run.
 
     `status` is read as its packet starts, so it follows every sample that was sent before it.
-    Codes are packed with no gaps, low bit first, a bit a clock: `wire` may take a byte every tenth
+    Codes are packed with no gaps, low bit first, a bit a clock, so `wire` gives a byte every ninth
     clock at most.
     """
 
@@ -64,7 +64,8 @@ class Replies(wiring.Component):
 
         # The length follows the kind by a clock, and is not needed until the sync word is out.
         at, in_codes = framer.position, framer.position >= INDEX_BYTES
-        packed = self._pack(m, count, self.runs.ready, framer.taken & in_codes)
+        packed, is_packed = self._pack(m, count, self.runs.ready, framer.taken & in_codes)
+        m.d.comb += framer.has_byte.eq(is_packed)
         total_bits = sum((count << n for n in range(bits.bit_length()) if bits >> n & 1), Const(7))
         with m.If(framer.kind == Reply.IDENTITY):
             m.d.sync += framer.length.eq(len(self._identity) // 8)
@@ -77,14 +78,14 @@ class Replies(wiring.Component):
             m.d.comb += framer.byte.eq(Mux(in_codes, packed, held))
         return m
 
-    def _pack(self, m: Module, count: Value, begin: Value, taken: Value) -> Value:
-        """The next byte of the `count` codes since `begin`, and zeros after the last."""
+    def _pack(self, m: Module, count: Value, begin: Value, taken: Value) -> tuple[Value, Value]:
+        """The next byte of the `count` codes since `begin`, padded with 0, and if it is whole."""
         code, byte, filled = self.codes.payload, Signal(8), Signal(4, init=8)
         place, done = Signal(range(len(code))), Signal.like(count)
+        more, last = done != count, place == len(code) - 1
         with m.If(begin | taken):
             m.d.sync += filled.eq(0)
-        with m.Elif(~filled[3]):
-            more, last = done != count, place == len(code) - 1
+        with m.Elif(~filled[3] & (self.codes.valid | ~more)):
             m.d.sync += [
                 byte.eq(Cat(byte[1:], more & code.bit_select(place, 1))),
                 filled.eq(filled + 1),
@@ -94,4 +95,4 @@ class Replies(wiring.Component):
                 m.d.sync += [place.eq(Mux(last, 0, place + 1)), done.eq(done + last)]
         with m.If(begin):
             m.d.sync += done.eq(0)
-        return byte
+        return byte, filled[3]

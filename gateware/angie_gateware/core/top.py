@@ -9,6 +9,7 @@ trigger ─ sequencer ─ tick ──────────┴─────�
 ```
 """
 
+from types import SimpleNamespace
 from typing import Any
 
 from amaranth import Cat, Const, Module, Signal, Value
@@ -58,6 +59,8 @@ class AxiCore(wiring.Component):
         The parameters.
     generator : OnChipSource or None
         The on-chip generator.
+    s_axi, s_axis, m_axis : interface
+        Each bus's members below, without its prefix, for `wiring.connect`.
 
     Members
     -------
@@ -116,6 +119,13 @@ class AxiCore(wiring.Component):
             | {"sample_now": Out(lanes), "frame_start": Out(lanes)}
             | {"trigger": In(1), "irq": Out(1)}
         )
+        self.s_axi = self._bus("s_axi", wiring.Signature(bus))
+        self.s_axis = self._bus("s_axis", wiring.Signature(axis).flip())
+        self.m_axis = self._bus("m_axis", wiring.Signature(axis))
+
+    def _bus(self, prefix: str, signature: Any) -> SimpleNamespace:
+        ports = {name: getattr(self, f"{prefix}_{name}") for name in signature.members}
+        return SimpleNamespace(signature=signature, **ports)
 
     def _generator_for(self, spec: Spec | None, variance: float | None) -> OnChipSource | None:
         if spec is None:
@@ -184,10 +194,7 @@ class AxiCore(wiring.Component):
         return m
 
     def _connect_bus(self, m: Module) -> None:
-        axi = self._file.bus.axi
-        for name, member in axi.signature.members.items():
-            inside, port = getattr(axi, name), getattr(self, f"s_axi_{name}")
-            m.d.comb += inside.eq(port) if member.flow == In else port.eq(inside)
+        wiring.connect(m, self._file.bus.axi, wiring.flipped(self.s_axi))
         m.d.comb += [self._file[register].eq(value) for register, value in self._constants.items()]
 
     def _choose_gaps(self, m: Module, ram: BankRam, gaps: stream.Interface) -> None:

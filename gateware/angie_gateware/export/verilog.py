@@ -1,4 +1,4 @@
-"""The driver as one Verilog module, for users of other tools."""
+"""A driver or a sampler as one Verilog module, for users of other tools."""
 
 import re
 import subprocess
@@ -13,9 +13,12 @@ from angie import InputError, SetupError
 from angie.errors import quoted
 from angie.units import format_frequency
 from angie_gateware.driver.component import Driver
+from angie_gateware.export.sampler_ports import sampler_meanings, sampler_ports
 from angie_gateware.export.x_guard import guard_against_x
 from angie_gateware.export.yowasp import command_for
+from angie_gateware.sampler.component import Sampler
 
+_DRIVER, _SAMPLER = "angie_driver", "angie_sampler"
 _MEANINGS = {
     "clk": "the clock",
     "rst": "synchronous reset, active high",
@@ -34,20 +37,21 @@ _MEANINGS = {
 _LINT_WAIVERS = "WIDTH", "TIMESCALEMOD", "CASEOVERLAP", "CMPCONST", "UNSIGNED", "SYMRSVDWORD"
 
 
-def to_verilog(driver: Driver, *, name: str = "angie_driver") -> str:
-    """Export a driver as one self-contained Verilog-2001 module, with any ROM's contents inline.
+def to_verilog(driver: Driver | Sampler, *, name: str = _DRIVER) -> str:
+    """Export a driver or a sampler as one Verilog-2001 module, with any ROM's contents inline.
 
     The ports are ``clk``, ``rst``, the driver's own, and then any further ones of its source. A
+    sampler's are ``adc_*``, ``m_axis_*`` and ``dropped`` in place of the strobes. A
     ROM cannot run dry, so with one there is no ``underrun``. In a simulator the registers keep
     their initial values until the inputs are known. The first call on a machine takes about a
     minute, while Yosys is compiled.
 
     Parameters
     ----------
-    driver : Driver
+    driver : Driver or Sampler
         What to export.
     name : str
-        The module's name: letters, digits and underscores.
+        The module's name: letters, digits and underscores. A sampler's is angie_sampler by default.
 
     Returns
     -------
@@ -57,12 +61,12 @@ def to_verilog(driver: Driver, *, name: str = "angie_driver") -> str:
     Raises
     ------
     angie.InputError
-        If `driver` is no `Driver`, or `name` is no Verilog identifier.
+        If `driver` is neither, or `name` is no Verilog identifier.
     angie.SetupError
         If Yosys fails, or writes something other than one module with these ports.
     """
-    if not isinstance(driver, Driver):
-        raise InputError(f"this needs an angie_gateware.Driver, not {quoted(driver)}")
+    if not isinstance(driver, Driver | Sampler):
+        raise InputError(f"this needs an angie_gateware.Driver or Sampler, not {quoted(driver)}")
     if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,199}", name)):
         raise InputError(
             f"`name` is {quoted(name)}, which is no Verilog identifier: "
@@ -71,16 +75,21 @@ def to_verilog(driver: Driver, *, name: str = "angie_driver") -> str:
     top = Module()
     top.domains.sync = sync = ClockDomain()
     top.submodules.driver = driver
-    values = {"clk": sync.clk, "rst": sync.rst} | {
-        port: getattr(driver, port) for port in _MEANINGS if port in driver.signature.members
-    }
+    values, sampler = {"clk": sync.clk, "rst": sync.rst}, None
+    if isinstance(driver, Sampler):
+        sampler, driver, name = driver, driver.driver, _SAMPLER if name == _DRIVER else name
+        values |= sampler_ports(top, sampler)
+    else:
+        values |= {
+            port: getattr(driver, port) for port in _MEANINGS if port in driver.signature.members
+        }
     if not driver.source.can_underrun:
         del values["underrun"]
     for path, _, value in driver.source.signature.flatten(driver.source):
         if path[0] not in ("gaps", "restart"):
             port = "__".join(map(str, path))
             values[f"source_{port}" if port in values else port] = Value.cast(value)
-    return _header(driver, list(values)) + flat_module(top, name, values)
+    return _header(driver, sampler, list(values)) + flat_module(top, name, values)
 
 
 def flat_module(top: Module, name: str, values: Mapping[str, Value]) -> str:
@@ -130,19 +139,26 @@ def _from_rtlil(design: str) -> str:
         return Path(folder, "design.v").read_text(encoding="utf-8")
 
 
-def _header(driver: Driver, ports: list[str]) -> str:
+def _header(driver: Driver, sampler: Sampler | None, ports: list[str]) -> str:
+    meanings, timing = (
+        _MEANINGS,
+        f"frame_start follows {driver.trigger_latency} clocks after a trigger; ",
+    )
+    what = "sampling driver"
+    if sampler is not None:
+        what, timing = f"sampler for the {sampler.front_end.converter.title}", ""
+        meanings = meanings | sampler_meanings(sampler)
     lines = [
-        "A sampling driver, written by angie.",
+        f"A {what}, written by angie.",
         repr(driver.spec),
         driver.source.description,
         f"Clock: {format_frequency(driver.clock_hz, 12)}; "
         f"clocks a step: {driver.clocks_per_step}; lanes: {driver.lanes}",
-        f"Triggered: frame_start follows {driver.trigger_latency} clocks after a trigger; "
-        f"triggers at least {driver.trigger_period} clocks apart"
+        f"Triggered: {timing}triggers at least {driver.trigger_period + bool(sampler)} clocks apart"
         if driver.triggered
         else "Continuous: frames follow each other while enable is high",
         "",
-        *(f"{port:14}{_MEANINGS.get(port, 'a port of the source')}" for port in ports),
+        *(f"{port:14}{meanings.get(port, 'a port of the source')}" for port in ports),
     ]
     return comment(lines)
 

@@ -67,7 +67,7 @@ class Framer(wiring.Component):
     """Sends a packet with a payload of one byte or more when `start` and `idle` are high.
 
     From the next clock until `idle` returns, hold `kind` and `length`, and give the byte at
-    `position` in the payload on `byte`. `taken` pulses as that byte leaves.
+    `position` in the payload on `byte`, with `has_byte`. `taken` pulses as that byte leaves.
     """
 
     def __init__(self) -> None:
@@ -79,6 +79,7 @@ class Framer(wiring.Component):
                 "length": In(8),
                 "position": Out(8),
                 "byte": In(8),
+                "has_byte": In(1, init=1),
                 "taken": Out(1),
                 "wire": Out(stream.Signature(8)),
             }
@@ -111,7 +112,7 @@ class Framer(wiring.Component):
                         m.d.sync += at.eq(at + 1)
         m.d.comb += [
             self.idle.eq(fsm.ongoing("idle")),
-            self.wire.valid.eq(~self.idle),
+            self.wire.valid.eq(~self.idle & (self.has_byte | ~fsm.ongoing("payload"))),
             self.taken.eq(sent & fsm.ongoing("payload")),
             crc.start.eq(self.idle),
             crc.data.eq(self.wire.payload),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from angie import Bank, CheckError, InputError, limits
 from angie.errors import quoted, whole_number
 from angie.system.atomic import PathLike
-from angie_gateware import Driver
+from angie_gateware import Driver, Sampler
 from angie_gateware.driver.rom import Rom
 from angie_sim.benches.pulses import (
     TIMEOUT_CLOCKS,
@@ -54,7 +54,8 @@ def play(
     design: Any,
     *,
     frames: int | None = None,
-    driver: Driver | None = None,
+    driver: Driver | Sampler | None = None,
+    domain: str | None = None,
     benches: Iterable[Bench] = (),
     timeout: int = TIMEOUT_CLOCKS,
     vcd: PathLike | None = None,
@@ -63,12 +64,15 @@ def play(
 
     Parameters
     ----------
-    design : angie.Bank, angie_gateware.Driver or Elaboratable
-        A bank or a driver is enabled and triggered for you. Your own design needs `driver`.
+    design : angie.Bank, Driver, Sampler or Elaboratable
+        The first three are enabled and triggered for you. Your own design needs `driver`.
     frames : int, optional
         The run lasts until so many have ended. The default is one pass through the bank.
-    driver : angie_gateware.Driver, optional
-        The driver inside `design`. Your design or your `benches` then set its inputs.
+    driver : angie_gateware.Driver or angie_gateware.Sampler, optional
+        The one inside `design`. Your design or your `benches` then set its inputs.
+    domain : str, optional
+        The clock domain that the driver is in. By default it is found. If the design makes that
+        clock itself, the clocks that it does not make run at the driver's frequency.
     benches : iterable of async functions
         Amaranth test benches, which run in the background.
     timeout : int
@@ -89,8 +93,10 @@ def play(
     """
     if isinstance(design, Bank):
         design = Driver(design)
-    if driver is None and isinstance(design, Driver):
+    if driver is None and isinstance(design, Driver | Sampler):
         driver, design = design, free_running(design)
+    if isinstance(driver, Sampler):
+        driver = driver.driver
     if not isinstance(driver, Driver):
         raise InputError(
             f"play needs a Bank, a Driver, or a design with driver=, not {quoted(design)}"
@@ -101,7 +107,7 @@ def play(
         frames = len(driver.source.bank)
     frames = whole_number("`frames`", frames, 1, limits.PATTERNS)
     monitor = PulseMonitor(driver, frames, timeout=whole_number("`timeout`", timeout, 0, 2**63))
-    return _playback(driver, record(design, monitor, benches, vcd))
+    return _playback(driver, record(design, monitor, benches, vcd, domain))
 
 
 def _playback(driver: Driver, trace: Pulses) -> Playback:

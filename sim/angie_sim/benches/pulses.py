@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from angie import CheckError
 from angie.system.atomic import PathLike, writing
-from angie_gateware import Driver
+from angie_gateware import Driver, Sampler
+from angie_sim.benches.domains import add_clocks
 
 Bench = Callable[[SimulatorContext], Awaitable[None]]
 
@@ -32,12 +33,16 @@ class Pulses:
     underrun: bool
 
 
-def free_running(driver: Driver) -> Module:
-    """The driver, enabled, and triggered as often as it allows."""
+def free_running(driver: Driver | Sampler) -> Module:
+    """It enabled, and triggered as often as it allows."""
     m = Module()
     m.submodules.driver = driver
     m.d.comb += driver.enable.eq(1)
-    if driver.triggered:
+    if isinstance(driver, Sampler):
+        m.d.comb += driver.samples.ready.eq(1)
+        if driver.driver.triggered:
+            m.d.comb += driver.trigger.eq(driver.driver.ready.replicate(len(driver.trigger)))
+    elif driver.triggered:
         m.d.comb += driver.trigger.eq(driver.ready)
     return m
 
@@ -106,14 +111,15 @@ def record(
     monitor: PulseMonitor,
     benches: Iterable[Bench] = (),
     vcd: PathLike | None = None,
+    domain: str | None = None,
 ) -> Pulses:
     """Simulate `design` at its driver's clock until the monitor has seen enough."""
     if vcd is None:
-        _simulator(design, monitor, benches).run()
+        _simulator(design, monitor, benches, domain).run()
         return monitor.trace()
     failure = None
     with writing(vcd) as file:
-        simulator = _simulator(design, monitor, benches)
+        simulator = _simulator(design, monitor, benches, domain)
         text = io.TextIOWrapper(file, encoding="utf-8")
         with simulator.write_vcd(text):
             try:
@@ -128,15 +134,17 @@ def record(
     return monitor.trace()
 
 
-def _simulator(design: Any, monitor: PulseMonitor, benches: Iterable[Bench]) -> Simulator:
+def _simulator(
+    design: Any, monitor: PulseMonitor, benches: Iterable[Bench], domain: str | None
+) -> Simulator:
     async def watch(ctx: SimulatorContext) -> None:
         clocks = count()
-        async for _, _, *outputs in ctx.tick().sample(*monitor.outputs):
+        async for _, _, *outputs in ctx.tick(own).sample(*monitor.outputs):
             if monitor.see(next(clocks), *outputs):
                 break
 
     simulator = Simulator(design)
-    simulator.add_clock(max(float(1 / monitor.driver.clock_hz), 4e-15))  # it counts femtoseconds
+    own = add_clocks(simulator, monitor.driver, domain)
     simulator.add_testbench(watch)
     for bench in benches:
         simulator.add_testbench(bench, background=True)

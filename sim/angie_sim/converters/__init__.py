@@ -1,6 +1,7 @@
 """Models that sit on a converter's pins, and raise `TimingError` at any breach of its timing."""
 
 from angie.converters.converter import CS_FALL
+from angie_gateware import Sampler
 from angie_gateware.adc import XADC, FrontEnd, SerialFrontEnd
 from angie_sim.converters.base import Analogue, ConverterModel, TimingError
 from angie_sim.converters.serial import CnvModel, CsModel
@@ -9,7 +10,7 @@ from angie_sim.converters.xadc import XADCModel
 __all__ = ["Analogue", "ConverterModel", "TimingError", "converter_model"]
 
 
-def converter_model(front_end: FrontEnd, signal: Analogue) -> ConverterModel:
+def converter_model(front_end: FrontEnd | Sampler, signal: Analogue) -> ConverterModel:
     """A model of a front end's converter, for Amaranth's simulator.
 
     It samples at the true edge on its pins, which with lanes is within the clock. It answers with
@@ -19,7 +20,7 @@ def converter_model(front_end: FrontEnd, signal: Analogue) -> ConverterModel:
 
     Parameters
     ----------
-    front_end : component from `angie_gateware.front_end`
+    front_end : angie_gateware.FrontEnd or angie_gateware.Sampler
         Gives the converter, the clock, the lanes, and for the XADC the registers.
     signal : callable
         The volts at the converter's input, from the simulator's time in seconds.
@@ -27,9 +28,12 @@ def converter_model(front_end: FrontEnd, signal: Analogue) -> ConverterModel:
     Returns
     -------
     model
-        `attach(simulator, pins)` puts it on the pins. `instants` lists each sampling edge in
-        seconds, and `codes` what it converted, as the bits that it sent.
+        `attach(simulator, pins, channel=0)` puts it on the pins; each channel needs a model of its
+        own. `instants` lists each sampling edge in seconds, and `codes` what it converted, as the
+        bits that it sent.
     """
+    if isinstance(front_end, Sampler):
+        front_end = front_end.front_end
     if isinstance(front_end, XADC):
         return XADCModel(signal, front_end.clock, front_end.registers)
     assert isinstance(front_end, SerialFrontEnd)

@@ -64,8 +64,8 @@ class ConverterModel:
         output = self._outputs[0][0] if self._outputs else math.inf
         return min(output, self._coming[0][0]) if self._coming else output
 
-    def attach(self, simulator: Simulator, pins: Any) -> None:
-        """Put the model on `pins`, an interface with the front end's pin names."""
+    def attach(self, simulator: Simulator, pins: Any, channel: int = 0) -> None:
+        """Put the model on `pins`, an interface with the front end's pin names, as that channel."""
         inputs = [getattr(pins, name) for name in self.idle]
 
         async def process(context: Any) -> None:
@@ -77,9 +77,12 @@ class ConverterModel:
                 for name, value in self.drive(
                     now, dict(zip(self.idle, woken, strict=False))
                 ).items():
-                    context.set(getattr(pins, name), value)
+                    context.set(self._output_pin(pins, name, channel), value)
 
         simulator.add_process(process)
+
+    def _output_pin(self, pins: Any, name: str, channel: int) -> Any:
+        return getattr(pins, name)
 
     def drive(self, now: float, levels: dict[str, int]) -> dict[str, int]:
         """Take the inputs at a time. Returns the outputs that have changed by then.

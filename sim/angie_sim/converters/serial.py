@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 from angie.converters import SerialConverter
 from angie_gateware.adc.serial import pin_names
@@ -25,6 +26,9 @@ class _SerialModel(ConverterModel):
         self._ns = {key: float(time * 10**9) for key, time in times if isinstance(time, Fraction)}
         self._bits = converter.word_bits
         self._word = self._falls = 0
+
+    def _output_pin(self, pins: Any, name: str, channel: int) -> Any:
+        return getattr(pins, name)[channel]
 
     def _load(self, code: int) -> None:
         self._word, self._falls = code << self.converter.trailing_bits, 0

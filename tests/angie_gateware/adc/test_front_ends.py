@@ -195,13 +195,33 @@ def test_a_shorter_minimum_gap_is_refused_with_the_one_that_works():
     ("rate", "gap", "advice"),
     [
         ("100kHz", "1.2us", "3.5 µs or more"),  # no clock is fast enough
-        ("100kHz", "2us", "3.5 µs or more, or use a faster clock"),
+        ("100kHz", "2us", "3.5 µs or more, or use a clock of 30 MHz"),
         ("500kHz", "1.2us", "3.5 µs or more and lower the rate"),
     ],
 )
 def test_a_refusal_gives_only_advice_that_works(rate, gap, advice):
     with pytest.raises(InputError, match=f"{advice}$"):
         front_end("ads8860", "12MHz").check(Spec("1ms", "100ns", rate, gap))
+
+
+def test_the_clock_that_is_offered_may_be_slower_and_works():
+    spec = Spec("1ms", "1us", "100kHz", "2us"), Spec("1ms", "1/3 us", "100kHz", "4/3 us")
+    front_end("ad7476a", "36MHz").check(spec[0])
+    with pytest.raises(InputError, match="use a clock of 33 MHz"):
+        front_end("ad7476a", "36MHz").check(spec[1])
+    front_end("ad7476a", "33MHz").check(spec[1])
+
+
+@pytest.mark.parametrize(
+    ("name", "megahertz", "clocks"),
+    [
+        ("ad7476a", 80, 5),
+        ("ad7476a", 50, 4),
+        ("ads8860", 75, 3),
+    ],  # 50 MHz: a duty of 33% is too low
+)
+def test_sclk_has_uneven_halves_only_where_the_data_sheet_allows(name, megahertz, clocks):
+    assert front_end(name, f"{megahertz}MHz").sclk_period * megahertz * 10**6 == clocks
 
 
 @pytest.mark.parametrize("converter", CONVERTERS.values(), ids=CONVERTERS)
