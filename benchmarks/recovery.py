@@ -33,6 +33,7 @@ SPEC = PRESETS["experiment-1"]
 GRID = np.arange(20_001) * 1e-6
 
 # Each moves some of four tones that were drawn anywhere in the band.
+MISSES = "misses", "with a warning", "avoidable"
 SCENES = {
     "anywhere": lambda f: f,
     "a pair 1 kHz apart": lambda f: [f[0], f[0] + np.sign(TOP / 2 - f[0]) * 1000, *f[2:]],
@@ -171,8 +172,8 @@ def informed(times: Floats, values: Floats, frequencies: Floats) -> Tones:
     return list(zip(1e3 * best, solve(best)[1], strict=True))
 
 
-def accuracy(draw: Callable[[np.random.Generator], tuple], offset: float, trials: int) -> str:
-    """The share of single frames that were right, and what went with the others."""
+def accuracy(draw: Callable[[np.random.Generator], tuple], offset: float, trials: int) -> NDArray:
+    """How many single frames were wrong, how many of them warned, and how many were avoidable."""
     rng = np.random.default_rng(1)
     misses = warned = avoidable = 0
     for times in angie.generate(SPEC, trials, seed=1).times:
@@ -183,28 +184,30 @@ def accuracy(draw: Callable[[np.random.Generator], tuple], offset: float, trials
             misses += 1
             warned += bool(found.warnings)
             avoidable += is_right(informed(times, values, frequencies), frequencies, amplitudes)
-    return f"{1 - misses / trials:.1%} ({misses}, {warned}, {avoidable})"
+    return np.array([misses, warned, avoidable])
 
 
 def tones(trials: int, *_: object) -> None:
-    heading("four tones", "right, with no offset", "with an offset")
+    heading("four tones", "right, with no offset", "with an offset", *MISSES)
     for name, scene in SCENES.items():
 
         def draw(rng: np.random.Generator, scene: Callable = scene) -> tuple:
             return scene(rng.uniform(0, TOP, 4)), rng.permutation([1, 0.2, *rng.uniform(0.2, 1, 2)])
 
         count = trials * (25 if name == "anywhere" else 5)
-        row(name, accuracy(draw, 0, count), accuracy(draw, 1.5, count))
+        counts = [accuracy(draw, offset, count) for offset in (0, 1.5)]
+        row(name, *(f"{1 - each[0] / count:.1%}" for each in counts), *sum(counts))
 
 
 def many_tones(trials: int, *_: object) -> None:
-    heading("tones", "right, with amplitudes from 0.5 to 1")
+    heading("tones", "right", *MISSES)
     for count in 11, 13, 15:
 
         def draw(rng: np.random.Generator, count: int = count) -> tuple:
             return rng.uniform(1e3, TOP - 1e3, count), rng.uniform(0.5, 1, count)
 
-        row(count, accuracy(draw, 1.5, 10 * trials))
+        counts = accuracy(draw, 1.5, 10 * trials)
+        row(count, f"{1 - counts[0] / (10 * trials):.1%}", *counts)
 
 
 def standard_errors(trials: int, *_: object) -> None:

@@ -78,5 +78,5 @@ def at_rest(pins: list[Signal]) -> int:
     """The pins' initial values as one number."""
     word = 0
     for pin in reversed(pins):
-        word = word << len(pin) | pin.init
+        word = word << len(pin) | pin.init % 2 ** len(pin)
     return word

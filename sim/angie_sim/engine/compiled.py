@@ -20,7 +20,7 @@ from amaranth.lib.memory import Memory
 from angie.system.caches import load_code, save_code
 from angie_sim.engine.llvm_ir import Translation
 
-_RUN = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_uint64)
+_RUN = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_char_p)
 _FEW_SECONDS = 4 * 10**10  # instructions
 _IDLE_CLOCKS = 2**12  # between reports, which let the caller end the run, or Ctrl-C
 
@@ -49,7 +49,7 @@ class CompiledSimulator:
         m.d.comb += [Cat(inputs).eq(given), shown.eq(Cat(outputs))]
         translation = Translation(m, given, shown)
         self._widths = [len(output) for output in outputs]
-        self._instructions = translation.instructions
+        self._instructions, self._input_bytes = translation.instructions, translation.input_bytes
         self._engine = _machine_code(translation.text)  # the code lasts as long as this does
         self._run = _RUN(self._engine.get_function_address("run"))
         self._state = translation.initial_state
@@ -63,7 +63,8 @@ class CompiledSimulator:
 
     def advance(self, clocks: int, inputs: int) -> tuple[int, int]:
         """Make clock edges until the outputs change, or `clocks`. Returns the count and them."""
-        return self._run(self._address, clocks, inputs), int.from_bytes(self._shown, "little")
+        made = self._run(self._address, clocks, inputs.to_bytes(self._input_bytes, "little"))
+        return made, int.from_bytes(self._shown, "little")
 
     def run(self) -> Iterator[tuple[int, ...]]:
         """Yields (clock, *outputs) without end, at least in each clock where one is not zero."""

@@ -25,6 +25,7 @@ class Translation:
 
     `run` makes clock edges until `outputs` changes, or `clocks` have been made, and returns how
     many it made. `state` is a copy of `initial_state`, and begins with the latest `outputs`.
+    `inputs` points to a number of `input_bytes`.
     """
 
     def __init__(self, design: Any, inputs: Signal, outputs: Signal) -> None:
@@ -58,7 +59,7 @@ class Translation:
         self.initial_state = np.concatenate(self._state)
         self.text = "\n".join(
             [
-                "define i64 @run(ptr noalias %state, i64 %clocks, i64 %inputs) nounwind {",
+                "define i64 @run(ptr noalias %state, i64 %clocks, ptr noalias %inputs) nounwind {",
                 "start: br label %settle",
                 "settle: %made = phi i64 [0, %start], [%more, %edge]",
                 *self._lines,
@@ -89,9 +90,10 @@ class Translation:
 
     def _load_state(self, inputs: Any) -> None:
         first = inputs[0].bit if len(inputs) else 0  # the clock and the reset stay at zero
-        if first + len(inputs) > WORD:
-            raise NotImplementedError(f"the design has {len(inputs)} bits of inputs")
-        self._values[0] = self._emit(f"shl i64 %inputs, {first}"), WORD
+        size = _size(first + len(inputs))
+        self.input_bytes = size // 8
+        given = self._emit(f"load i{size}, ptr %inputs, align 1")
+        self._values[0] = self._emit(f"shl i{size} {given}, {first}"), size
         for at, cell in self._of_type(_REGISTERS):
             width = self._widths[at]
             self._places[at] = self._reserve([getattr(cell, "init", 0) & _ones(width)], width)

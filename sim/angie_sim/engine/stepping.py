@@ -4,7 +4,7 @@
 import warnings
 from typing import Any, Protocol
 
-from amaranth import Cat, ClockDomain, Fragment, Module, Signal, Value
+from amaranth import Cat, ClockDomain, DomainRenamer, Fragment, Module, Signal, Value
 from amaranth.sim import Simulator, SimulatorContext
 
 
@@ -18,6 +18,8 @@ class Stepper(Protocol):
 def fastest_stepper(design: Any, outputs: list[Value], inputs: list[Signal]) -> Stepper:
     """The design as machine code, or else, with a warning, in Amaranth's simulator."""
     fragment = Fragment.get(design, None)  # a fault in the design is no reason to fall back
+    if fragment is design:  # a simulator uses its fragment up, so the first gets a copy
+        fragment = DomainRenamer({})(design)
     try:
         from angie_sim.engine.compiled import compile_design
 
@@ -40,8 +42,8 @@ class AmaranthStepper:
 
     def __init__(self, design: Any, outputs: list[Value], inputs: list[Signal]) -> None:
         m = Module()
-        m.submodules.design = design
-        m.domains.sync = domain = ClockDomain()
+        m.submodules.design = fragment = Fragment.get(design, None)
+        m.domains.sync = domain = fragment.domains.get("sync") or ClockDomain("sync")
         self._clock, self._outputs, self._inputs = domain.clk, Cat(outputs), Cat(inputs)
         self._request: tuple[int, int] | None = None
         self._made = self._shown = 0

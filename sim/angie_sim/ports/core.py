@@ -1,15 +1,19 @@
-"""The AXI core in Amaranth's simulator, behind the two methods of a memory-mapped bus."""
+"""The AXI core, alone or inside a design, behind the two methods of a memory-mapped bus."""
 
 from collections import deque
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
-from amaranth.sim import Simulator, SimulatorContext
+from amaranth import Elaboratable, Fragment, Signal, Value, ValueCastable
+from amaranth.lib import wiring
 
 from angie.errors import CheckError, InputError, quoted, whole_number
 from angie_gateware.core import AxiCore
+from angie_sim.engine.hierarchy import Block, all_driven, blocks_of
+from angie_sim.engine.pins import Pins
 
 _PATIENCE = 16  # clocks, for a core that answers in four
+_AT_ONCE = 2**16  # clocks, between which Ctrl-C is heard
 
 
 class SimulatedCore:
@@ -17,12 +21,13 @@ class SimulatedCore:
 
     Parameters
     ----------
-    design : angie_gateware.AxiCore, optional
-        The core. The default is ``AxiCore()``.
+    design : amaranth.Elaboratable, optional
+        An `angie_gateware.AxiCore`, or a design in the `sync` domain that holds one. Inputs of the
+        core that the design drives are left to it. The default is ``AxiCore()``.
 
     Attributes
     ----------
-    design : angie_gateware.AxiCore
+    design : amaranth.Elaboratable
         The same.
     clock : int
         The clocks that have passed.
@@ -38,24 +43,25 @@ class SimulatedCore:
     Raises
     ------
     angie.InputError
-        If `design` is no core.
+        If `design` holds no core or several, or has another clock domain.
     """
 
-    def __init__(self, design: AxiCore | None = None) -> None:
+    def __init__(self, design: Any = None) -> None:
         self.design = AxiCore() if design is None else design
-        if not isinstance(self.design, AxiCore):
+        if not isinstance(self.design, Elaboratable):
             raise InputError(f"this needs an angie_gateware.AxiCore, not {quoted(design)}")
+        fragment = Fragment.get(self.design, None)
+        blocks = blocks_of(fragment)
+        self._core = _only_core(blocks)
+        ports, driven = _ports(self._core, self.design), all_driven(blocks)
+        outputs = [port for port in ports if id(port) in driven]
+        self._pins = Pins(fragment, outputs, [port for port in ports if id(port) not in driven])
+        self._drive(s_axi_bready=1, s_axi_rready=1)
         self.clock, self.irq, self.trigger, self.sink_ready = 0, False, False, True
         self.strobes: list[int] = []
         self.frame_starts: list[int] = []
         self.steps: list[tuple[int, bool]] = []
         self._gaps: deque[tuple[int, bool]] = deque()
-        self._job: Callable[[SimulatorContext], Awaitable[Any]] | None = None
-        self._result: Any = None
-        self._driven: dict[str, int] = {}
-        self._simulator = Simulator(self.design)
-        self._simulator.add_clock(1e-8)
-        self._simulator.add_testbench(self._bench)
 
     def read(self, offset: int) -> int:
         """Read a word over AXI4-Lite.
@@ -107,13 +113,15 @@ class SimulatedCore:
         Raises
         ------
         angie.InputError
-            If a gap does not fit 32 bits.
+            If a gap does not fit 32 bits, or the design drives the stream itself.
         """
+        if id(self._core.s_axis_tvalid) not in self._pins.inputs:
+            raise InputError("the design drives the core's `s_axis` itself")
         words = [whole_number("a gap", gap, 0, 2**32 - 1) for gap in gaps]
         self._gaps += ((word, n == len(words)) for n, word in enumerate(words, 1))
 
     def run(self, clocks: int) -> None:
-        """Let time pass, at a few thousand clocks a second.
+        """Let time pass.
 
         Parameters
         ----------
@@ -125,72 +133,121 @@ class SimulatedCore:
         angie.InputError
             If that is negative, or no whole number.
         """
-        clocks = whole_number("the number of clocks", clocks, 0, 2**62)
+        end = self.clock + whole_number("the number of clocks", clocks, 0, 2**62)
+        while self.clock < end:
+            self._pass(min(end - self.clock, _AT_ONCE))
 
-        async def wait(ctx: SimulatorContext) -> None:
-            for _ in range(clocks):
-                await self._one_clock(ctx)
+    def get(self, port: Any) -> int:
+        """Read a port of the design or of its core.
 
-        self._do(wait)
+        Parameters
+        ----------
+        port : amaranth.Signal
+            A member of either's signature.
+
+        Returns
+        -------
+        int
+
+        Raises
+        ------
+        angie.InputError
+            If it is no such port.
+        """
+        return self._pins[_among(port, self._pins.inputs | self._pins.outputs, "port")]
+
+    def set(self, port: Any, value: int) -> None:
+        """Drive an input of the design from now on.
+
+        Parameters
+        ----------
+        port : amaranth.Signal
+            An input in the design's signature.
+        value : int
+            Its new value.
+
+        Raises
+        ------
+        angie.InputError
+            If it is no such input, or the value does not fit.
+        """
+        signal = _among(port, self._pins.inputs, "input")
+        least = -(2 ** (len(signal) - 1)) if signal.shape().signed else 0
+        value = int(value) if isinstance(value, bool) else value
+        self._pins[signal] = whole_number(signal.name, value, least, least + 2 ** len(signal) - 1)
 
     def _access(self, offset: int, answer: str, **channels: dict[str, int]) -> int:
-        core = self.design
-        if whole_number("an offset", offset, 0, 2 ** len(core.s_axi_awaddr) - 1) % 4:
+        pins, bus = self._pins, vars(self._core.s_axi)
+        if whole_number("an offset", offset, 0, 2 ** len(bus["awaddr"]) - 1) % 4:
             raise InputError(f"an offset must be a multiple of 4, not {offset:#x}")
+        if any(id(bus[f"{name}valid"]) not in pins.inputs for name in channels):
+            raise InputError("the design drives the core's `s_axi` itself: leave that bus open")
+        waiting = set(channels)
+        for payload in channels.values():
+            self._drive(**{f"s_axi_{name}": int(value) for name, value in payload.items()})
+        for _ in range(_PATIENCE):
+            self._drive(**{f"s_axi_{name}valid": name in waiting for name in channels})
+            waiting = {name for name in waiting if not pins[bus[f"{name}ready"]]}
+            done, failed, word = (
+                pins[bus[n]] for n in (f"{answer}valid", f"{answer}resp", "rdata")
+            )
+            self._pass(1)
+            if done:
+                if not failed:
+                    return word
+                break
+        raise CheckError(f"the core refused the access at {offset:#x}: nothing is mapped there")
 
-        async def transact(ctx: SimulatorContext) -> int | None:
-            waiting = set(channels)
-            for payload in channels.values():
-                self._drive(ctx, **{f"s_axi_{name}": int(v) for name, v in payload.items()})
-            for _ in range(_PATIENCE):
-                self._drive(ctx, **{f"s_axi_{name}valid": name in waiting for name in channels})
-                waiting = {n for n in waiting if not ctx.get(getattr(core, f"s_axi_{n}ready"))}
-                done, failed = (
-                    ctx.get(getattr(core, f"s_axi_{answer}{part}")) for part in ("valid", "resp")
-                )
-                word = ctx.get(core.s_axi_rdata)
-                await self._one_clock(ctx)
-                if done:
-                    return None if failed else word
-            return None
-
-        if (word := self._do(transact)) is None:
-            raise CheckError(f"the core refused the access at {offset:#x}: nothing is mapped there")
-        return word
-
-    def _do(self, job: Callable[[SimulatorContext], Awaitable[Any]]) -> Any:
-        self._job = job
-        while self._job is not None:
-            self._simulator.advance()
-        return self._result
-
-    async def _bench(self, ctx: SimulatorContext) -> None:
-        self._drive(ctx, s_axi_bready=1, s_axi_rready=1)
-        while True:
-            if self._job:
-                self._result = await self._job(ctx)
-                self._job = None
-            await ctx.delay(0)  # hands back to the caller, with no clock gone
-
-    def _drive(self, ctx: SimulatorContext, **ports: int) -> None:
+    def _drive(self, **ports: int) -> None:
+        """Set those of the core's inputs that the design leaves open."""
         for name, value in ports.items():
-            if self._driven.get(name) != value:  # each change settles the whole design
-                self._driven[name] = value
-                ctx.set(getattr(self.design, name), value)
+            if id(port := getattr(self._core, name)) in self._pins.inputs:
+                self._pins[port] = value
 
-    async def _one_clock(self, ctx: SimulatorContext) -> None:
-        core = self.design
-        self._drive(ctx, trigger=bool(self.trigger), m_axis_tready=bool(self.sink_ready))
-        self._drive(ctx, s_axis_tvalid=bool(self._gaps))
+    def _pass(self, most: int) -> None:
+        """One clock, or up to `most` in which nothing happens."""
+        core, pins = self._core, self._pins
+        self._drive(trigger=bool(self.trigger), m_axis_tready=bool(self.sink_ready))
+        self._drive(s_axis_tvalid=bool(self._gaps))
         if self._gaps:
-            self._drive(ctx, s_axis_tdata=self._gaps[0][0], s_axis_tlast=self._gaps[0][1])
-            if ctx.get(core.s_axis_tready):
+            self._drive(s_axis_tdata=self._gaps[0][0], s_axis_tlast=self._gaps[0][1])
+            if pins[core.s_axis_tready]:
                 self._gaps.popleft()
-        if self.sink_ready and ctx.get(core.m_axis_tvalid):
-            self.steps.append((ctx.get(core.m_axis_tdata), bool(ctx.get(core.m_axis_tlast))))
+                most = 1
+        if pins[core.m_axis_tready] and pins[core.m_axis_tvalid]:
+            self.steps.append((pins[core.m_axis_tdata], bool(pins[core.m_axis_tlast])))
+            most = 1
         for port, seen in (core.sample_now, self.strobes), (core.frame_start, self.frame_starts):
-            if word := ctx.get(port):
+            if word := pins[port]:
                 seen += (self.clock * core.lanes + n for n in range(core.lanes) if word >> n & 1)
-        self.irq = bool(ctx.get(core.irq))
-        await ctx.tick()
-        self.clock += 1
+                most = 1
+        self.irq = bool(pins[core.irq])
+        self.clock += pins.tick(most)
+
+
+def _only_core(blocks: list[Block]) -> AxiCore:
+    cores = [each for block in blocks for each in block.origins if isinstance(each, AxiCore)]
+    if len(cores) != 1:
+        raise InputError(f"the design must hold one angie_gateware.AxiCore, not {len(cores)}")
+    if others := {domain for block in blocks for domain in block.driven} - {"comb", "sync"}:
+        raise InputError(
+            f"this simulates only the domain `sync`, and the design also has {quoted(min(others))}"
+        )
+    return cores[0]
+
+
+def _ports(*designs: Any) -> list[Signal]:
+    found = [
+        Value.cast(port)
+        for design in designs
+        if isinstance(design, wiring.Component)
+        for *_, port in design.signature.flatten(design)
+    ]
+    return list({id(port): port for port in found if isinstance(port, Signal)}.values())
+
+
+def _among(port: Any, places: dict[int, Any], kind: str) -> Any:
+    signal = Value.cast(port) if isinstance(port, ValueCastable) else port
+    if id(signal) not in places:
+        raise InputError(f"{quoted(port)} is no {kind} of the design")
+    return signal
