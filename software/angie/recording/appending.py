@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie.errors import InputError
-from angie.files.common import cells
-from angie.recording import sigmf_writing
+from angie.recording import csv_writing, sigmf_writing
 from angie.recording.model import Recording
 from angie.recording.names import files_of, is_csv
 from angie.recording.sigmf_writing import CHUNK, STEP, VOLTS, header_of, replace_files, write_meta
@@ -65,14 +64,14 @@ class CsvAppender:
     def __init__(self, path: atomic.PathLike) -> None:
         self.file = Path(path)
         self._rows = _Growing([self.file])
-        self._heading = b"time (s),value (V)\n"
+        self._begun = False
 
     def append(self, block: Recording) -> None:
         """Add the samples, or raise `InputError` and add none."""
         if len(block):
-            rows = cells.formatted("%.15g,%.9g\n", np.column_stack((block.times, block.values)))
-            self._rows.append([self._heading + rows])
-            self._heading = b""
+            heading = b"" if self._begun else csv_writing.heading(block.channels)
+            self._rows.append([b"".join([heading, *csv_writing.rows(block)])])
+            self._begun = True
 
     def close(self) -> None:
         """Put the file safely on the disk."""
@@ -128,7 +127,7 @@ class SigmfAppender:
         self._growing.append(blocks)
         for running, block in zip(self._sums.values(), blocks, strict=True):
             running.update(block)
-        self._count += len(blocks[0]) // VOLTS.itemsize
+        self._count += len(blocks[1]) // STEP.itemsize
 
     def _steps(self) -> Iterator[NDArray[np.int64]]:
         with self._files.steps.open("rb") as file:

@@ -1,6 +1,6 @@
-"""A recording in memory, and as CSV."""
+"""A recording in memory."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from angie.converters import above_zero
 from angie.errors import InputError, quoted, whole_number
-from angie.files.samples import write_samples
+from angie.recording import csv_writing
 from angie.recording.names import is_csv
 from angie.recording.sigmf_reading import load_sigmf
-from angie.recording.sigmf_writing import CHUNK, save_sigmf
+from angie.recording.sigmf_writing import save_sigmf
 from angie.recording.trigger import Trigger
 from angie.spec import Spec
 from angie.system import atomic
@@ -28,7 +28,7 @@ class Recording:
     steps : array of int
         Each sample's step: frame · Kg + point, with frames counted from 0. They rise from 1.
     values : array of float
-        Each sample in volts.
+        Each sample in volts, of shape (samples,), or (samples, channels) for several channels.
     lost : int
         How many samples were taken but never arrived. They are absent from both arrays.
     converter : str or None
@@ -61,7 +61,9 @@ class Recording:
                 f"a recording's trigger is an angie.Trigger, not {quoted(self.trigger)}"
             )
         steps, values = np.asarray(self.steps), np.asarray(self.values)
-        if steps.ndim != 1 or steps.shape != values.shape:
+        if values.shape[1:] == (1,):
+            values = values[:, 0]
+        if values.ndim not in (1, 2) or steps.shape != values.shape[:1] or 0 in values.shape[1:]:
             raise InputError(
                 f"a recording needs one step for each value, not {steps.shape} for {values.shape}"
             )
@@ -77,6 +79,18 @@ class Recording:
             lost=whole_number("lost", self.lost, 0, 2**63 - 1),
             bandwidth=above_zero("`bandwidth`", self.bandwidth, "hertz"),
         )
+
+    @property
+    def channels(self) -> int:
+        """How many converters sampled at each instant."""
+        return 1 if self.values.ndim == 1 else self.values.shape[1]
+
+    def channel(self, index: int) -> "Recording":
+        """One of the channels, counted from 0, as a recording of its own."""
+        index = whole_number("the channel", index, 0, self.channels - 1)
+        if self.channels == 1:
+            return self
+        return replace(self, values=np.ascontiguousarray(self.values[:, index]))
 
     @property
     def times(self) -> NDArray[np.float64]:
@@ -103,8 +117,8 @@ class Recording:
         Parameters
         ----------
         path : str or Path
-            A name that ends in .csv gets times and values. Any other is the stem of a SigMF pair,
-            PATH.sigmf-meta and PATH.sigmf-data.
+            A name that ends in .csv gets the times and a column for each channel. Any other is the
+            stem of a SigMF pair, PATH.sigmf-meta and PATH.sigmf-data.
 
         Returns
         -------
@@ -118,15 +132,17 @@ class Recording:
         """
         if not is_csv(path):
             return save_sigmf(path, self)
-        times, parts = self.times, (slice(at, at + CHUNK) for at in range(0, len(self), CHUNK))
-        write_samples(path, ((times[part], self.values[part]) for part in parts), in_volts=True)
+        with atomic.writing(path) as file:
+            file.write(csv_writing.heading(self.channels))
+            file.writelines(csv_writing.rows(self))
         return Path(path)
 
     def __len__(self) -> int:
         return len(self.steps)
 
     def __repr__(self) -> str:
-        return f"<Recording of {len(self)} samples, {self.lost} lost, {self.spec!r}>"
+        channels = f" on {self.channels} channels" * (self.channels > 1)
+        return f"<Recording of {len(self)} samples{channels}, {self.lost} lost, {self.spec!r}>"
 
 
 def load_recording(path: atomic.PathLike, *, frames: range | None = None) -> Recording:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from angie.errors import InputError, quoted
+from angie.errors import InputError, quoted, whole_number
 from angie.recording.names import DATA, META, STEPS, Files, files_of, is_recording
 from angie.recording.sigmf_writing import DATATYPE, FORMAT_VERSION, MOST_SAMPLES, STEP, VOLTS
 from angie.recording.trigger import Trigger
@@ -22,6 +22,8 @@ from angie.system import atomic
 _META_BYTES, _META_BYTES_A_SAMPLE = 2**24, 40
 _MOST_META_BYTES = 2**30
 _MEMORY_A_SAMPLE = 40  # bytes, while it is read and its times are worked out
+_MEMORY_A_CHANNEL = 12  # bytes more, for each channel after the first
+_MOST_CHANNELS = 2**16
 T = TypeVar("T")
 
 
@@ -39,8 +41,9 @@ def load_sigmf(path: atomic.PathLike, make: Callable[..., T], frames: range | No
         details = _details(header)
         beside = header["angie:version"] > 1 and "angie:gaps" not in header
         steps = _steps_beside(files, header) if beside else _steps_within(files, header)
-        first, end = _part(steps, details["spec"], frames)
-        values = np.fromfile(files.data, VOLTS, end - first, offset=first * VOLTS.itemsize)
+        first, end = _part(steps, details["spec"], frames, _channels(header))
+        sample = _sample(header)
+        values = np.fromfile(files.data, sample, end - first, offset=first * sample.itemsize)
         if end - first == len(steps):
             _check_sum(header, "core:sha512", values, "the data")
             if beside:
@@ -89,9 +92,19 @@ def _read_header(path: Path) -> dict[str, Any]:
             f"its format version is {quoted(header['angie:version'])}, and this angie reads "
             f"up to version {FORMAT_VERSION}: upgrade angie"
         )
-    if header.get("core:datatype") != DATATYPE or header.get("core:num_channels", 1) != 1:
-        raise InputError(f"its data must be one channel of {DATATYPE}")
+    if header.get("core:datatype") != DATATYPE:
+        raise InputError(f"its data must be {DATATYPE}")
     return header
+
+
+def _channels(header: dict[str, Any]) -> int:
+    count = header.get("core:num_channels", 1)
+    return whole_number("core:num_channels", count, 1, _MOST_CHANNELS)
+
+
+def _sample(header: dict[str, Any]) -> np.dtype[Any]:
+    """What the data file holds for one instant."""
+    return np.dtype((VOLTS, (_channels(header),)))
 
 
 def _details(header: dict[str, Any]) -> dict[str, Any]:
@@ -118,39 +131,42 @@ def _steps_within(files: Files, header: dict[str, Any]) -> NDArray[np.int64]:
         raise InputError("angie:gaps must be a list of whole numbers")
     if min(gaps) < 1 or sum(gaps) >= 2**63:
         raise InputError("angie:gaps must be 1 or more each, and below 2^63 in all")
-    _check_length(files, len(gaps))
+    _check_length(files, header, len(gaps))
     return np.cumsum(gaps, dtype=np.int64)
 
 
 def _steps_beside(files: Files, header: dict[str, Any]) -> NDArray[np.int64]:
     count = _size(files.steps) // STEP.itemsize
     if "core:sha512" in header:
-        _check_length(files, count)
+        _check_length(files, header, count)
     # The capture may have ended between the writes to the two files, or may still be running.
-    count = min(count, _size(files.data) // VOLTS.itemsize)
+    count = min(count, _size(files.data) // _sample(header).itemsize)
     if not count:
         raise InputError(f"{files.data.name} or {files.steps.name} is empty")
     return np.memmap(files.steps, STEP, "r", shape=count)
 
 
-def _check_length(files: Files, count: int) -> None:
-    if (size := _size(files.data)) != count * VOLTS.itemsize:
+def _check_length(files: Files, header: dict[str, Any], count: int) -> None:
+    if (size := _size(files.data)) != (needed := count * _sample(header).itemsize):
         raise InputError(
-            f"it has {count:,} instants, which need {count * VOLTS.itemsize:,} bytes of "
+            f"it has {count:,} instants, which need {needed:,} bytes of "
             f"data, not {size:,}: a file is cut short or from another recording"
         )
 
 
-def _part(steps: NDArray[np.int64], spec: Spec, frames: range | None) -> tuple[int, int]:
+def _part(
+    steps: NDArray[np.int64], spec: Spec, frames: range | None, channels: int
+) -> tuple[int, int]:
     """The first sample to read, and the one after the last."""
     first, end, last = 0, len(steps), int(steps[-1])
     if frames is not None:
         edges = [min(frame * spec.grid_points, last) for frame in (frames.start, frames.stop)]
         first, end = sorted(np.searchsorted(steps, edges, "right").tolist())
-    if end - first > MOST_SAMPLES:
+    if end - first > MOST_SAMPLES // channels:
         from angie.system.machine import memory_bytes
 
-        most = max(MOST_SAMPLES, (memory_bytes() or 0) // _MEMORY_A_SAMPLE)
+        each = _MEMORY_A_SAMPLE + _MEMORY_A_CHANNEL * (channels - 1)
+        most = max(MOST_SAMPLES // channels, (memory_bytes() or 0) // each)
         if end - first > most:
             raise InputError(
                 f"{end - first:,} samples are more than the {most:,} that fit this computer's "

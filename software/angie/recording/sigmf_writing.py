@@ -15,7 +15,7 @@ from angie.errors import InputError
 from angie.recording.names import STEPS, files_of
 from angie.system import atomic
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MOST_SAMPLES = 5 * 10**7  # whose instants the metadata holds
 CHUNK = 2**16  # samples turned into text at a time
 DATATYPE, VOLTS, STEP = "rf32_le", np.dtype("<f4"), np.dtype("<i8")
@@ -36,6 +36,7 @@ def header_of(recording: Any, lost: int) -> dict[str, Any]:
         "core:version": SIGMF_VERSION,
         "core:datatype": DATATYPE,
         "core:sample_rate": min(float(spec.actual_rate), MOST_RATE),
+        **({"core:num_channels": recording.channels} if recording.channels > 1 else {}),
         "core:recorder": "angie",
         "angie:spec": spec.as_dict(),
         "angie:converter": recording.converter,
@@ -50,7 +51,8 @@ def save_sigmf(path: atomic.PathLike, recording: Any) -> Path:
     """Write a `Recording`, and return the name of its metadata file."""
     if not len(recording):
         raise InputError("a recording with no samples cannot be saved as SigMF")
-    files, steps, volts = files_of(path), recording.steps, recording.values.astype(VOLTS)
+    files, steps = files_of(path), recording.steps
+    volts = np.ascontiguousarray(recording.values, VOLTS).ravel()
     header = header_of(recording, recording.lost)
     header["core:sha512"] = hashlib.sha512(volts.data).hexdigest()
     # Every draft is on the disk before any takes the place of an older file.
@@ -86,7 +88,7 @@ def write_meta(
     It is of version 1, which every release reads, unless it needs more.
     """
     triggered = "angie:trigger" in header
-    version = FORMAT_VERSION if steps is None or triggered else 1
+    version = 3 if "core:num_channels" in header else 2 if steps is None or triggered else 1
     where = "The running sum of angie:gaps"
     if steps is None:
         where = f"Each little-endian int64 in the {STEPS} file"

@@ -7,7 +7,7 @@ import pytest
 import sigmf
 
 from angie import InputError, Trigger
-from angie.recording import Recording, is_recording, load_recording, model
+from angie.recording import Recording, is_recording, load_recording, sigmf_writing
 from support import EXPERIMENT_1
 from support.pages import ROOT
 
@@ -41,7 +41,7 @@ def test_the_sigmf_package_validates_it_and_finds_the_instants(meta):
 
 
 def test_a_long_recording_reads_back(tmp_path):
-    steps = 7 * np.arange(1, 2 * model.CHUNK + 2)
+    steps = 7 * np.arange(1, 2 * sigmf_writing.CHUNK + 2)
     back = load_recording(Recording(EXPERIMENT_1, steps, steps % 5).save(tmp_path / "long"))
     assert np.array_equal(back.steps, steps)
     assert np.array_equal(back.values, steps % 5)
@@ -77,12 +77,14 @@ def test_metadata_saved_again_by_an_editor_reads_the_same(meta, encoding):
 @pytest.mark.parametrize(
     ("key", "value", "words"),
     [
-        ("angie:version", 3, "version is 3.*upgrade"),
+        ("angie:version", 4, "version is 4.*upgrade"),
         ("angie:trigger", {"delay": 0}, "a delay and an uncertainty"),
         ("angie:trigger", {"delay": 10**400, "uncertainty": 0}, "delay must be seconds"),
         ("angie:version", None, "holds no instants"),
         ("core:datatype", "ci16_le", "rf32_le"),
-        ("core:num_channels", 2, "one channel"),
+        ("core:num_channels", 2, "need 32 bytes"),
+        ("core:num_channels", 0, "num_channels must be"),
+        ("core:num_channels", "2", "num_channels must be"),
         ("core:sha512", "0" * 128, "checksum"),
         ("angie:spec", {"grid": "1us"}, "no spec"),
         ("angie:spec", {"duration": "1e999999999s", "grid": 1, "rate": 1}, "out of range"),
@@ -145,8 +147,9 @@ def test_a_full_disk_leaves_the_older_recording_whole(meta, monkeypatch):
 
 @pytest.mark.parametrize(
     ("steps", "values"),
-    [([1, 2], [0]), ([2, 2], [0, 0]), ([0], [0]), ([1.5], [0]), ([1], [np.nan]), ([1], ["a"])],
-)
+    [([1, 2], [0]), ([2, 2], [0, 0]), ([0], [0]), ([1.5], [0]), ([1], [np.nan]), ([1], ["a"]),
+     ([1], [[]]), ([1], [[[0]]]), ([1, 2], [[0, 0]]), (1, 0)],
+)  # fmt: skip
 def test_samples_that_make_no_sense_are_refused(steps, values):
     with pytest.raises(InputError, match="a recording"):
         Recording(EXPERIMENT_1, steps, values)
