@@ -19,7 +19,7 @@ class SpecError(InputError):
     Parameters
     ----------
     message : str
-        The cause, and the nearest values that work.
+        The cause, and values that work well.
     field : str or None
         An argument of `Spec`, such as "min_gap".
     """

@@ -1,7 +1,7 @@
 """The user's sampling problem, checked once and turned into whole steps."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
@@ -18,6 +18,8 @@ from angie.units import (
     round_half_up,
 )
 
+_ROUND = 10, 12, 15, 20, 25, 30, 40, 50, 60, 80  # the first two digits of a suggested value
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Spec:
@@ -25,7 +27,7 @@ class Spec:
 
     Each value is text with a unit, or a number of seconds or hertz, and is kept as an exact
     fraction. A spec exists only if its patterns can be played back to back, which is when
-    Ks·Kmin ≤ Kg ≤ Ks·Kmax; otherwise `SpecError` names the nearest values that work.
+    Ks·Kmin ≤ Kg ≤ Ks·Kmax; otherwise `SpecError` names values that work well.
 
     Parameters
     ----------
@@ -80,7 +82,7 @@ class Spec:
     @cached_property
     def samples(self) -> int:
         """Ks: the points in a pattern."""
-        return self._samples_at(self.rate)
+        return round_half_up(self.actual_duration * self.rate)
 
     @cached_property
     def min_steps(self) -> int:
@@ -134,82 +136,106 @@ class Spec:
     def __repr__(self) -> str:
         return f"Spec({', '.join(f'{key}={text!r}' for key, text in self.as_dict().items())})"
 
-    def _samples_at(self, rate: Fraction) -> int:
-        return round_half_up(self.actual_duration * rate)
-
-    def _rate_for(self, samples: int) -> str:
-        """A short text for the rate that gives this many samples."""
-        texts = (format_frequency(samples / self.actual_duration, n) for n in range(4, 30))
-        return next(text for text in texts if self._gives(text, samples))
-
-    def _gives(self, rate: str, samples: int) -> bool:
-        number, unit = rate.split()
-        return self._samples_at(Fraction(number) * parse_frequency(f"1 {unit}")) == samples
-
     def _steps(self, count: int) -> str:
         return format_time(count * self.grid, None)
-
-    def _sample_range(self) -> range:
-        """The numbers of samples that the gap limits allow in a frame."""
-        if self.max_steps == 0:
-            return range(0)
-        fewest = -(-self.grid_points // self.max_steps) if self.max_steps else 1
-        return range(fewest, self.grid_points // self.min_steps + 1)
 
     def _check_grid(self) -> None:
         duration, grid = format_time(self.duration, None), self._steps(1)
         if self.grid_points < 1:
             raise SpecError(
                 f"grid {grid} is longer than the duration {duration}: "
-                f"shorten the grid to {duration} or less",
+                f"shorten the grid to {self._suggested('grid')} or less",
                 "grid",
             )
         if self.grid_points > limits.GRID_POINTS:
             raise SpecError(
                 f"duration {duration} holds {self.grid_points:,} steps of {grid}, and the limit "
                 f"is {limits.GRID_POINTS:,}: shorten the duration to "
-                f"{self._steps(limits.GRID_POINTS)} or less, or lengthen the grid",
+                f"{self._suggested('duration')}, since frames follow each other for as long as "
+                "you record",
                 "duration",
             )
 
     def _check_rate(self) -> None:
-        rate, allowed = format_frequency(self.rate), self._sample_range()
+        rate = format_frequency(self.rate)
         if self.samples < 1:
             raise SpecError(
                 f"rate {rate} puts no sample in a frame of {self._steps(self.grid_points)}: "
-                f"raise the rate to {self._rate_for(allowed[0] if allowed else 1)} or more, "
-                "or lengthen the duration",
+                f"raise the rate to {self._suggested('rate')}, or lengthen the duration",
                 "rate",
             )
         if self.samples > self.grid_points:
-            most = allowed[-1] if allowed else self.grid_points
             raise SpecError(
                 f"rate {rate} is more than one sample a step of {self._steps(1)}: "
-                f"lower the rate to {self._rate_for(most)} or less, or shorten the grid",
+                f"lower the rate to {self._suggested('rate')} or less, or shorten the grid",
                 "rate",
             )
 
     def _check_gaps(self) -> None:
         period = Fraction(self.grid_points, self.samples)
-        mean, allowed = format_time(period * self.grid, 9), self._sample_range()
-        problems = {}
+        mean, problems = format_time(period * self.grid, 9), {}
         if self.min_gap and self.min_steps > period:
-            rate = (
-                f"lower the rate to {self._rate_for(allowed[-1])} or less, or " if allowed else ""
-            )
             problems["min_gap"] = (
                 f"min gap {self._gap(self.min_gap, self.min_steps)} is longer than the mean period "
-                f"{mean}: {rate}lower the min gap to {self._steps(math.floor(period))} or less"
+                f"{mean}: {self._by_rate('lower the rate to {} or less, or ')}"
+                f"lower the min gap to {self._suggested('min_gap')} or less"
             )
         if self.max_gap and self.max_steps is not None and self.max_steps < period:
-            rate = f"raise the rate to {self._rate_for(allowed[0])} or more, or " if allowed else ""
             problems["max_gap"] = (
                 f"max gap {self._gap(self.max_gap, self.max_steps)} is shorter than the mean "
-                f"period {mean}: {rate}raise the max gap to "
-                f"{self._steps(math.ceil(period))} or more"
+                f"period {mean}: {self._by_rate('raise the rate to {} or more, or ')}"
+                f"raise the max gap to {self._suggested('max_gap')} or more"
             )
         if problems:
             raise SpecError("; and ".join(problems.values()), next(iter(problems)))
+
+    def _by_rate(self, advice: str) -> str:
+        """The advice, unless the gap limits are too close for any rate to suit them."""
+        has_room = self.max_steps is None or self.max_steps >= 2 * self.min_steps
+        return advice.format(self._suggested("rate")) if has_room else ""
+
+    def _suggested(self, field: str) -> str:
+        """A round value for one field, which leaves the patterns about as much freedom as any.
+
+        The exact limit would not do: there every gap is the same, which is uniform sampling.
+        """
+        if field == "grid":
+            decade = Fraction(10) ** math.ceil(math.log10(self.duration))
+            values = [decade / n for n in _round_numbers(limits.GRID_POINTS, (10, 20, 50))]
+        elif field == "rate":
+            rates = (n / self.actual_duration for n in _round_numbers(self.grid_points))
+            values = [parse_frequency(format_frequency(rate, 2)) for rate in rates]
+        else:
+            values = [n * self.grid for n in _round_numbers(2 * limits.GRID_POINTS)]
+        if field != "duration":  # of those that will do, the nearest; but the shortest frame
+            values.sort(key=lambda value: abs(value - getattr(self, field)))
+        # If the gap limits allow none of them, those have an error of their own to come.
+        for others in {}, {"min_gap": None, "max_gap": None}:
+            freedoms = [self._with(others | {field: value})._freedom() for value in values]
+            if max(freedoms) > 0:
+                break
+        enough = max(freedoms) * Fraction(9, 10)
+        best = next(value for value, own in zip(values, freedoms, strict=True) if own >= enough)
+        return (format_frequency if field == "rate" else format_time)(best, None)
+
+    def _with(self, changes: Mapping[str, Fraction | None]) -> "Spec":
+        """A copy that is not checked."""
+        other = object.__new__(Spec)
+        vars(other).update({each.name: getattr(self, each.name) for each in fields(self)} | changes)
+        return other
+
+    def _freedom(self) -> Fraction:
+        """0 if the spec is impossible, and 1 if it leaves as much to chance as experiment 1."""
+        if not 1 <= self.samples <= self.grid_points <= limits.GRID_POINTS:
+            return Fraction(0)
+        period = Fraction(self.grid_points, self.samples)
+        longest = 2 * period if self.max_steps is None else self.max_steps
+        if not self.min_steps <= period <= longest:
+            return Fraction(0)
+        # A gap may be half as long as the mean, and half as long again.
+        shorter, longer = 2 - 2 * self.min_steps / period, 2 * longest / period - 2
+        shares = shorter, longer, Fraction(self.samples, 100), period / 10
+        return Fraction(math.prod(min(share, 1) for share in shares)) + Fraction(1, 10**30)
 
     def _gap(self, asked: Fraction, steps: int) -> str:
         on_grid = "" if asked == steps * self.grid else f" ({self._steps(steps)} on the grid)"
@@ -217,10 +243,17 @@ class Spec:
 
 
 def is_endless(gap: object) -> bool:
-    """Whether a max gap is infinity, as a number or as text, which means no limit."""
-    return (
-        gap.lower() == "inf" if isinstance(gap, str) else isinstance(gap, Real) and gap == math.inf
-    )
+    """Whether a max gap is infinity, as a number or as text, or "none": each means no limit."""
+    if isinstance(gap, str):
+        return gap.lower() in ("inf", "none")
+    return isinstance(gap, Real) and gap == math.inf
+
+
+def _round_numbers(most: int, starts: tuple[int, ...] = _ROUND) -> Iterator[int]:
+    """1, 2, 3, … 8, 10, 12, 15, 20, … in order."""
+    for power in range(len(str(most))):
+        tenths = (start * 10**power for start in starts)
+        yield from (each // 10 for each in tenths if each % 10 == 0 and each <= 10 * most)
 
 
 def _positive(field: str, value: Quantity) -> Fraction:

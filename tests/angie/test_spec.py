@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from angie import Spec, SpecError
+from angie import Spec, SpecError, evaluate, generate
 from support import CASE_A, CASE_B, CASE_C, CASE_D, EXPERIMENT_1, steps_spec
 
 
@@ -48,13 +48,13 @@ def test_a_note_shows_enough_digits_to_differ():
 @pytest.mark.parametrize(
     ("change", "field", "words"),
     [
-        ({"min_gap": "12us"}, "min_gap", "mean period 10 µs: lower the rate to 83 kHz or less"),
-        ({"max_gap": "9us"}, "max_gap", "raise the max gap to 10 µs or more"),
+        ({"min_gap": "12us"}, "min_gap", "mean period 10 µs: lower the rate to 50 kHz or less"),
+        ({"max_gap": "9us"}, "max_gap", "raise the max gap to 15 µs or more"),
         ({"max_gap": "1ns"}, "max_gap", "0 s on the grid"),
-        ({"rate": "2MHz"}, "rate", "lower the rate to 200 kHz or less"),
-        ({"rate": "1Hz"}, "rate", "raise the rate to 1 kHz or more"),
+        ({"rate": "2MHz"}, "rate", "lower the rate to 100 kHz or less"),
+        ({"rate": "1Hz"}, "rate", "raise the rate to 100 kHz"),
         ({"grid": "2ms"}, "grid", "longer than the duration"),
-        ({"duration": "3600s"}, "duration", "2147.483648 s or less"),
+        ({"duration": "3600s"}, "duration", "the limit is 2,147,483,648"),
         ({"grid": 0}, "grid", "more than zero"),
         ({"min_gap": "-1us"}, "min_gap", "more than zero"),
         ({"rate": None}, "rate", "must be a frequency"),
@@ -64,6 +64,31 @@ def test_impossible_specs(change, field, words):
     with pytest.raises(SpecError, match=words) as error:
         Spec(**EXPERIMENT_1.as_dict() | change)
     assert error.value.field == field
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"min_gap": "12us"},
+        {"min_gap": "12us", "max_gap": "30us"},
+        {"min_gap": None, "max_gap": "9us"},
+        {"max_gap": "9us"},
+        {"rate": "2MHz"},
+        {"rate": "1Hz"},
+        {"grid": "5ms"},
+        {"grid": "5ms", "duration": "777us", "min_gap": "4.5us"},
+        {"duration": "3600s"},
+    ],
+)
+def test_each_suggested_value_gives_low_aliases(change):
+    values = EXPERIMENT_1.as_dict() | change
+    with pytest.raises(SpecError) as error:
+        Spec(**values)
+    advice = re.findall(r"(?:lower|raise|shorten) the ([a-z ]+?) to (\S+ \w+)", str(error.value))
+    assert advice
+    for name, value in advice:
+        bank = generate(Spec(**values | {name.replace(" ", "_"): value}), 20, seed=1)
+        assert evaluate(bank).worst_alias < 0.5, (name, value)
 
 
 @given(
@@ -101,6 +126,6 @@ def test_numpy_values_that_are_no_seconds_are_refused(gap):
         Spec("1ms", "1us", "100kHz", max_gap=gap)
 
 
-@pytest.mark.parametrize("gap", ["inf", "Inf", np.float32("inf")])
+@pytest.mark.parametrize("gap", ["inf", "Inf", "none", np.float32("inf")])
 def test_an_endless_max_gap_is_no_limit(gap):
     assert Spec("1ms", "1us", "100kHz", max_gap=gap).max_steps is None

@@ -41,7 +41,7 @@ def test_design_judges_what_its_command_lines_give(tab, cli):
     expect(tab.beside("Duration")).to_have_text("rounded to 200 µs, 200 steps a frame")
     expect(tab.field("Start from")).to_have_value("Your own spec")
     for label, text, error, right in [
-        ("Min gap", "12us", "lower the rate to 80 kHz or less", "5us"),
+        ("Min gap", "12us", "lower the min gap to 5 µs", "5us"),
         ("Mean rate", MARKUP, MARKUP, "100kHz"),
         ("Band", "600kHz", "at most 500 kHz", "50kHz"),
         ("Best of", "1e6 draws", "whole number", "3"),
