@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from angie.files.samples import Samples
 
 SamplesPath = Annotated[
-    Path, Argument(metavar="FILE", help="A recording, or a table such as a CSV.")
+    Path, Argument(metavar="FILE", help="A recording, a table such as a CSV, a WAV or raw I/Q.")
 ]
 KeepAll = Annotated[
     bool,
@@ -33,9 +33,9 @@ def _column(meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class SampleOptions:
-    """Where a table has its times and values."""
+    """Where a file has its times and values."""
 
-    column: Annotated[str | None, _column("The column of a table that has the values.")] = None
+    column: Annotated[str | None, _column("The column or channel that has the values.")] = None
     q_column: Annotated[str | None, _column("Their imaginary part, for I/Q samples.")] = None
     signed: Annotated[
         bool, Option("--signed", help="Read a bus such as data[11:0] as two's complement.")
@@ -45,38 +45,35 @@ class SampleOptions:
         str | None, Option(metavar="UNIT", help="Of a table's times, such as us, 10ns or min.")
     ] = None
     sample_rate: Annotated[
-        str | None, Option(metavar="FREQUENCY", help="Of the rows of a table that has no times.")
+        str | None, Option(metavar="FREQUENCY", help="Of a file that has no times and no rate.")
+    ] = None
+    member: Annotated[
+        str | None, Option(metavar="NAME", help="Which recording or file of an archive to read.")
     ] = None
 
-    def read(self, path: Path, given: SpecOptions) -> tuple["Samples", Quantity | None]:
+    def read(
+        self, path: Path, given: SpecOptions, iq: bool = False
+    ) -> tuple["Samples", Quantity | None]:
         """The samples, and their grid if the flags or the file state one. Prints any notes."""
         values = given.values()
         grid = given.require().grid if {"duration", "rate"} <= set(values) else values.get("grid")
-        samples, grid, _ = self.load(path, grid)
+        samples, grid, _ = self.load(path, grid, iq)
         for note in samples.notes:
             output.note(note)
         return samples, grid
 
     def load(
-        self, path: Path, grid: Quantity | None
+        self, path: Path, grid: Quantity | None, iq: bool = False
     ) -> tuple["Samples", Quantity | None, "Recording | None"]:
-        """The same in silence, and the recording if the file is one."""
-        from angie.files.samples import read_samples
-        from angie.recording import is_recording, load_recording
+        """The same in silence, and the recording of the chosen channels if the file is one.
 
-        recording = None
-        if is_recording(path):
-            needless = [f"`{name}`" for name, value in asdict(self).items() if value]
-            if needless:
-                raise InputError(
-                    f"{path} is a recording: leave out {' and '.join(needless)}, "
-                    "which only a table needs"
-                )
-            recording = load_recording(path)
-            samples = recorded_samples(recording)
-            grid = recording.spec.grid if grid is None else grid
-        else:
-            samples = read_samples(path, **asdict(self))
+        With `iq`, a file's two channels are the real and imaginary parts of the values.
+        """
+        from angie.inputs import load_samples
+
+        samples, recording = load_samples(path, iq=iq, **asdict(self))
+        if recording is not None and grid is None:
+            grid = recording.spec.grid
         account = replace(samples.account, step_s=_step(samples, grid))
         return replace(samples, account=account), grid, recording
 
@@ -100,16 +97,9 @@ def reading_data(samples: "Samples") -> dict[str, Any]:
 
 def recorded_samples(recording: "Recording") -> "Samples":
     """A recording's times and values, folded into one frame if it is triggered."""
-    from angie import fold
-    from angie.files.samples import Samples
+    from angie import inputs
 
-    times, values = recording.times, recording.values
-    notes: tuple[str, ...] = ()
-    if recording.trigger:  # then the times repeat from frame to frame
-        folded = fold(recording)
-        times, values = folded.times[folded.hits > 0], folded.values[folded.hits > 0]
-        notes = ("the recording is triggered, so its frames are folded into one first",)
-    return Samples(times, values, True, notes, bandwidth=recording.bandwidth)
+    return inputs.recorded_samples(recording)
 
 
 def _step(samples: "Samples", grid: Quantity | None) -> float | None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from angie.errors import InputError, quoted
-from angie.files.common import sizes
+from angie.files.common import kinds, sizes
 from angie.system.atomic import PathLike
 
 _BLOCK = 2**20
@@ -44,6 +44,9 @@ class InputFile:
 
     def lines(self, limit: int | None = None) -> Iterator[tuple[int, str]]:
         """Each line with its number, from a file of at most `limit` bytes."""
+        head = self.head(kinds.HEAD_BYTES)
+        if kind := kinds.not_text(head, _encoding(head[:200])):
+            raise InputError(kind)
         limit = limit or sizes.TEXT_BYTES
         if self.size > limit:
             raise InputError(
@@ -87,7 +90,7 @@ def opened(path: PathLike) -> Iterator[InputFile]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a file is named by a path, not by {quoted(path)}")
     name = os.fspath(path)
-    with _named(name), Path(path).open("rb") as file:
+    with named_in_errors(name), Path(path).open("rb") as file:
         if file.seekable():
             yield _source(name, file)
         else:
@@ -97,12 +100,13 @@ def opened(path: PathLike) -> Iterator[InputFile]:
 @contextmanager
 def wrapped(data: bytes, name: str) -> Iterator[InputFile]:
     """The same for a file that is in memory."""
-    with _named(name):
+    with named_in_errors(name):
         yield _source(name, io.BytesIO(data))
 
 
 @contextmanager
-def _named(name: str) -> Iterator[None]:
+def named_in_errors(name: str) -> Iterator[None]:
+    """Every error in the block gets this file's name."""
     try:
         yield
     except InputError as error:

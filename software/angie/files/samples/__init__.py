@@ -1,5 +1,6 @@
 """Files of times and values."""
 
-from angie.files.samples.tables import Account, Samples, read_samples, write_samples
+from angie.files.samples.asked import SampleChoice
+from angie.files.samples.tables import Account, Samples, read_samples, read_table, write_samples
 
-__all__ = ["Account", "Samples", "read_samples", "write_samples"]
+__all__ = ["Account", "SampleChoice", "Samples", "read_samples", "read_table", "write_samples"]

@@ -9,8 +9,9 @@ import numpy as np
 
 from angie.errors import InputError, quoted, unknown
 from angie.files.samples import quantities
+from angie.files.samples.asked import SampleChoice
 from angie.files.samples.layout import TableColumn, TableLayout
-from angie.units import format_time, retyped
+from angie.units import counted, format_time, retyped
 
 _BOOKKEEPING = ("sample in buffer", "sample in window", "trigger", "gap")  # of a logic analyser
 _QUADRATURES = {"i": "q", "re": "im", "real": "imag|imaginary", "in-?phase": "quadrature"}
@@ -64,10 +65,21 @@ def choose_times(
     raise _no_times(filled, index)
 
 
+def own_channels(layout: TableLayout, asked: SampleChoice) -> list[TableColumn]:
+    """Every channel of a table that a capture of several wrote, unless some were chosen."""
+    names = [field.heading.name for field in layout.fields]
+    ours = ["time (s)", *(f"channel {at} (V)" for at in range(max(len(names) - 1, 2)))]
+    is_chosen = asked.column or asked.q_column or asked.iq or asked.time_column
+    return layout.fields[1:] if names == ours and not is_chosen else []
+
+
 def choose_values(
-    layout: TableLayout, timing: TimeAxis, wanted: str | None, quadrature: str | None
+    layout: TableLayout, timing: TimeAxis, asked: SampleChoice
 ) -> tuple[list[TableColumn], list[str]]:
     """The column of the values, or those of I and Q, and a note if others were passed over."""
+    wanted, quadrature = asked.column, asked.q_column
+    if asked.iq and wanted is not None and quadrature is None:
+        raise InputError("`iq` takes a file's two channels: name the second with `q_column`")
     others = [field for field in layout.fields if field is not timing.field]
     second = [] if quadrature is None else [_find(others, quadrature)]
     others = [field for field in others if not second or field is not second[0]]
@@ -80,6 +92,13 @@ def choose_values(
         raise _no_values(layout)
     if not second and (pair := _quadratures(signals)):
         chosen = pair
+    elif asked.iq and not second:
+        if len(signals) != 2:
+            raise InputError(
+                f"`iq` takes a file's two channels, and it has {counted(len(signals), 'column')} "
+                "of values: leave it out, or name them with `column` and `q_column`"
+            )
+        chosen = signals
     else:
         chosen = [_likeliest(signals, timing), *second]
         if not second and chosen[0].heading.name.lower().startswith("value"):

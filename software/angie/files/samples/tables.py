@@ -1,6 +1,5 @@
 """Tables of times and values, as people, spreadsheets and instruments save them."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -13,10 +12,11 @@ from angie.errors import InputError, quoted
 from angie.files.common import cells
 from angie.files.common.input_file import InputFile, opened
 from angie.files.samples import choice, notation, quantities
+from angie.files.samples.asked import SampleChoice
 from angie.files.samples.layout import HEAD_LINES, TableColumn, TableLayout, find_layout
 from angie.files.samples.rows import TableRows, is_page_heading, read_rows
 from angie.system.atomic import PathLike, writing
-from angie.units import Quantity, format_time, parse_frequency, parse_time, retyped
+from angie.units import format_time
 
 Floats = NDArray[np.floating[Any]]
 
@@ -39,7 +39,10 @@ class Account:
 
 @dataclass(frozen=True)
 class Samples:
-    """Times in seconds, and values, real or complex, in volts if the file gave a voltage."""
+    """Times in seconds, and values, real or complex, in volts if the file gave a voltage.
+
+    The values have a column for each channel if the file is a recording of several.
+    """
 
     times: Floats
     values: NDArray[Any]
@@ -49,36 +52,27 @@ class Samples:
     bandwidth: float | None = None  # of the converter's input, in hertz
 
 
-def read_samples(
-    path: PathLike | InputFile,
-    *,
-    time_unit: Quantity | None = None,
-    column: str | None = None,
-    q_column: str | None = None,
-    time_column: str | None = None,
-    sample_rate: Quantity | None = None,
-    signed: bool = False,
-) -> Samples:
-    """Read the times and the values of a table, from a path or from a file that is open.
+def read_samples(path: PathLike | InputFile, **choices: Any) -> Samples:
+    """Read a table, from a path or an open file. The keywords are the fields of `SampleChoice`."""
+    return read_table(path, SampleChoice(**choices))
 
-    Columns are given by name, or by number from 1. `q_column` makes the values complex,
-    `sample_rate` spaces the rows evenly, and `signed` takes a bus as two's complement.
-    """
+
+def read_table(path: PathLike | InputFile, asked: SampleChoice) -> Samples:
+    """The same, with the choices in one object."""
     if not isinstance(path, InputFile):
         with opened(path) as source:
-            return read_samples(
-                source, time_unit=time_unit, column=column, q_column=q_column,
-                time_column=time_column, sample_rate=sample_rate, signed=signed,
-            )  # fmt: skip
-    if sample_rate is not None and (time_unit is not None or time_column is not None):
-        raise InputError("`sample_rate` gives the times: leave out `time_unit` and `time_column`")
+            return read_table(source, asked)
     lines = path.lines()
     head = list(islice(lines, HEAD_LINES))
     layout = find_layout(head)
-    if column is None and layout.settings.interval is None and sample_rate is None:
+    if asked.column is None and layout.settings.interval is None and asked.rate is None:
         choice.refuse_decimal_commas(layout)
-    timing = choice.choose_times(layout, time_column, _time_unit(time_unit), _interval(sample_rate))
-    fields, passed_over = choice.choose_values(layout, timing, column, q_column)
+    interval = asked.rate and 1 / asked.rate
+    timing = choice.choose_times(layout, asked.time_column, asked.unit, interval)
+    channels = choice.own_channels(layout, asked)
+    fields, passed_over = (
+        (channels, []) if channels else choice.choose_values(layout, timing, asked)
+    )
     notes = [*layout.notes, *filter(None, [timing.note]), *passed_over]
     texts = (text for field in (timing.field, *fields) if field for text in field.texts)
     if prefixed := next(filter(notation.has_prefix, texts), None):
@@ -89,13 +83,17 @@ def read_samples(
     times = _times(rows, layout, timing, notes)
     parts = rows.numbers[:, -len(fields) :]
     kept = _usable(rows, times, parts, notes)
-    values, in_volts, described = _values(parts[kept], fields, layout, signed, notes)
+    values, in_volts, described = _values(parts[kept], fields, layout, asked.signed, notes)
+    if not channels:
+        values = values[:, 0] if len(fields) == 1 else values[:, 0] + 1j * values[:, 1]
+    if not channels and len(fields) == 2:
+        described = [f"I: {described[0]}", f"Q: {described[1]}"]
     times = times[kept]
     if timing.field is not None and _lists_edges(layout, timing.field):
         times, values = _held(times, values, notes)
     place = None if timing.field is None else timing.field.at + 1
     account = Account(
-        timing.account, described, place, tuple(f.at + 1 for f in fields), timing.unit
+        timing.account, "; ".join(described), place, tuple(f.at + 1 for f in fields), timing.unit
     )
     return Samples(times, values, in_volts, tuple(notes), account)
 
@@ -116,30 +114,6 @@ def write_samples(
             row = ("%r" if need_more_digits else "%.15g") + ",%.9g" * len(names) + "\n"
             parts = (values.real, values.imag) if is_complex else (values,)
             file.write(cells.formatted(row, np.column_stack((times, *parts))))
-
-
-def _time_unit(given: Quantity | None) -> float | None:
-    if given is None:
-        return None
-    text = retyped(given).strip() if isinstance(given, str) else ""
-    count, unit = re.split(r"\s*(?=[^\W\d_]*$)", text, maxsplit=1)
-    scale = quantities.seconds(unit)
-    if scale is None:
-        seconds = float(parse_time(f"1{text}" if text.isalpha() else given, "time unit"))
-    else:
-        seconds = float(parse_time(count or 1, "time unit") * parse_time(scale))
-    if seconds <= 0:
-        raise InputError(f"the time unit must be more than zero, not {quoted(text or given)}")
-    return seconds
-
-
-def _interval(rate: Quantity | None) -> float | None:
-    if rate is None:
-        return None
-    hertz = parse_frequency(rate, "sample rate")
-    if hertz <= 0:
-        raise InputError(f"the sample rate must be more than zero, not {quoted(rate)}")
-    return float(1 / hertz)
 
 
 def _first_run(
@@ -207,8 +181,8 @@ def _values(
     layout: TableLayout,
     signed: bool,
     notes: list[str],
-) -> tuple[NDArray[Any], bool, str]:
-    """The values, whether they are volts, and the account of them."""
+) -> tuple[NDArray[Any], bool, list[str]]:
+    """A column for each field, whether all are volts, and the account of each."""
     columns, accounts, in_volts = [], [], True
     for field, part in zip(fields, parts.T, strict=True):
         stated = quantities.volts(layout.settings.value_unit(field.heading.name))
@@ -218,9 +192,7 @@ def _values(
         radix = f", in radix {field.radix}" * (field.radix != 10) + ", signed" * signed
         accounts.append(f"{field.label}{radix}, {unit}")
         in_volts &= volts is not None
-    if len(columns) == 1:
-        return columns[0], in_volts, accounts[0]
-    return columns[0] + 1j * columns[1], in_volts, f"I: {accounts[0]}; Q: {accounts[1]}"
+    return np.column_stack(columns), in_volts, accounts
 
 
 def _with_sign(
