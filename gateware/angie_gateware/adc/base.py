@@ -5,14 +5,24 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from amaranth import Module, Signal, Value
+from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from angie.converters import Converter, ConverterLike, SerialConverter, find
+from angie.converters import (
+    Converter,
+    ConverterLike,
+    PipelinedConverter,
+    SerialConverter,
+    StrobedConverter,
+    find,
+)
 from angie.errors import InputError
 from angie.spec import Spec
 from angie.units import Quantity, format_frequency, format_time, parse_frequency
+
+# The most clocks by which a serialiser may bring the start pin out later than a register would.
+SERIALISER_LAG = 3
 
 
 def delayed(m: Module, value: Value, clocks: int) -> Value:
@@ -26,10 +36,16 @@ def delayed(m: Module, value: Value, clocks: int) -> Value:
 
 def clock_range(adc: ConverterLike) -> tuple[int, int]:
     """The slowest and the fastest clock, in hertz, on which a front end works the converter."""
-    converter = find(adc)
-    if not isinstance(converter, SerialConverter):
-        return 8_000_000, 250_000_000  # the XADC's DCLK
-    longest = converter.longest_sclk_period
+    match converter := find(adc):
+        # Each may need the longest that two clocks can last.
+        case SerialConverter():
+            longest = converter.longest_sclk_period
+        case StrobedConverter():
+            longest = converter.longest_pulse and converter.longest_pulse - converter.pulse
+        case PipelinedConverter():
+            longest = converter.longest_cycle
+        case _:
+            return 8_000_000, 250_000_000  # the XADC's DCLK
     return 20_000 if longest is None else math.ceil(2 / longest), 10**9
 
 
@@ -55,6 +71,11 @@ class FrontEnd(wiring.Component):
     latency = 1
     cycle: int
     start_pin: str  # the member of `pins` that carries the sampling edge
+    data_pin: str  # the one with the codes, channel 0 lowest
+    read_pin: str  # the one whose edge has the converter put out its data
+    read_time: Fraction  # the seconds from that pin's register to the data's
+    # It samples only in every so many clocks, so the edge may be up to `period - 1` clocks late.
+    period = 1
     # The clocks that registers outside add on the way from `pins` to the converter and back.
     # A code comes that much later, even after `busy` has fallen, so `samples` must not stall.
     pin_delay = 0
@@ -85,9 +106,18 @@ class FrontEnd(wiring.Component):
             }
         )
 
+    @property
+    def lag(self) -> int:
+        """A code is out from 1 to `cycle` clocks after its strobe, plus these."""
+        return self.pin_delay
+
+    def suits(self, spec: Spec) -> bool:
+        """Whether it can take every sample of any pattern of this spec."""
+        return spec.min_steps * spec.grid >= self.cycle / self.clock
+
     def check(self, spec: Spec) -> None:
-        """Refuse a spec whose samples may come closer than `cycle`."""
-        if spec.min_steps * spec.grid < self.cycle / self.clock:
+        """Refuse a spec that it does not suit."""
+        if not self.suits(spec):
             raise self.too_close(spec, clock_is_fixed=self.lanes > 1)
 
     def too_close(self, spec: Spec, *, clock_is_fixed: bool) -> InputError:
@@ -112,23 +142,50 @@ class FrontEnd(wiring.Component):
         m.d.sync += self.samples.valid.eq(waiting)
         converting = self._convert(m, self.sample_now.any() & ~self.busy)
         m.d.comb += self.busy.eq(converting | waiting)
-        with m.If(self.sample_now.any() & self.busy):
-            m.d.sync += self.missed.eq(self.missed + 1)
+        m.d.sync += self.missed.eq(self.missed + self._misses(m))
         return m
+
+    def _misses(self, m: Module) -> Value:
+        return self.sample_now.any() & self.busy
 
     def _convert(self, m: Module, start: Value) -> Value:
         """Add the logic that works the pins and offers a sample. Returns "not yet free"."""
         raise NotImplementedError
+
+    def _cycle_timer(self, m: Module, begin: Value) -> Signal:
+        """The clocks that are left of the cycle that `begin` started."""
+        # The converter knows nothing of a reset, so the cycle that one cuts short still runs out.
+        busy_for = Signal(range(self.cycle), reset_less=True)
+        with m.If(begin):
+            m.d.sync += busy_for.eq(self.cycle - 1)
+        with m.Elif(busy_for != 0):
+            m.d.sync += busy_for.eq(busy_for - 1)
+        return busy_for
+
+    def _at_rest(self, m: Module) -> Value:
+        """A serialiser is low in reset, so the start pin needs time to rise before it is used."""
+        return delayed(m, Const(1), 2 * SERIALISER_LAG * (self.lanes > 1))
+
+    def _drive_start(self, m: Module, begin: Value, awake: Value, *, end: Value) -> None:
+        """Hold the start pin active from the strobe's lane until `end`."""
+        pin, lanes = getattr(self.pins, self.start_pin), self.lanes
+        from_strobe = Cat(self.sample_now[: lane + 1].any() | ~awake for lane in range(lanes))
+        rest = Const(pin.init, lanes)
+        with m.If(begin):
+            m.d.sync += pin.eq(rest ^ from_strobe)
+        with m.Elif(end):
+            m.d.sync += pin.eq(rest)
+        with m.Else():
+            m.d.sync += pin.eq(pin[-1].replicate(lanes))
 
     def _working_clock(self, spec: Spec) -> Fraction | None:
         """The nearest that makes the grid and is quick enough. A faster one can be too slow."""
         clocks = {math.ceil(mhz * 10**6 * spec.grid) / spec.grid for mhz in range(1, 251)}
         slowest, fastest = clock_range(self.converter)
         for clock in sorted(clocks, key=lambda each: (abs(each - self.clock), each)):
-            if slowest <= clock <= fastest:
-                other = type(self)(self.converter, clock)  # type: ignore[call-arg]
-                if other.cycle / clock <= spec.min_steps * spec.grid:
-                    return clock
+            kind: Any = type(self)
+            if slowest <= clock <= fastest and kind(self.converter, clock).suits(spec):
+                return clock
         return None
 
     def _clocks(self, seconds: Fraction) -> int:

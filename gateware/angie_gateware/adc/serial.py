@@ -2,15 +2,12 @@
 
 from fractions import Fraction
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from angie.converters.converter import CS_FALL, ROUND_TRIP, SerialConverter
 from angie.units import Quantity
-from angie_gateware.adc.base import FrontEnd, delayed
-
-# The most clocks by which a serialiser may bring the start pin out later than SCLK's register.
-SERIALISER_LAG = 3
+from angie_gateware.adc.base import SERIALISER_LAG, FrontEnd, delayed
 
 
 def pin_names(converter: SerialConverter) -> tuple[str, str]:
@@ -35,6 +32,7 @@ class SerialFrontEnd(FrontEnd):
     """
 
     converter: SerialConverter
+    read_pin = "sclk"
 
     def __init__(
         self, converter: SerialConverter, clock: Quantity, lanes: int = 1, channels: int = 1
@@ -49,6 +47,7 @@ class SerialFrontEnd(FrontEnd):
         super().__init__(converter, clock, pins, lanes, channels)
         clocks, self._edges = self._clocks, 2 * converter.word_bits
         self._home, self._away = home, away = self._halves()
+        self.read_time = self.sclk_period
         within, lag = (1, SERIALISER_LAG) if lanes > 1 else (0, 0)
 
         def edge(number: int) -> int:
@@ -90,34 +89,14 @@ class SerialFrontEnd(FrontEnd):
         return short if is_allowed else long, long
 
     def _convert(self, m: Module, start: Value) -> Value:
-        # The converter knows nothing of a reset, so the cycle that one cuts short still runs out.
-        busy_for = Signal(range(self.cycle), reset_less=True)
         awake, begin = Signal(init=not self._selects), Signal()
+        busy_for = self._cycle_timer(m, begin)
         converting = busy_for != 0
-        # A serialiser is low in reset, so CS needs time to rise before the dummy conversion.
-        risen = delayed(m, Const(1), 2 * SERIALISER_LAG * (self.lanes > 1))
-        m.d.comb += begin.eq(start | (risen & ~awake & ~converting))
-        with m.If(begin):
-            m.d.sync += busy_for.eq(self.cycle - 1)
-        with m.Elif(converting):
-            m.d.sync += busy_for.eq(busy_for - 1)
-
+        m.d.comb += begin.eq(start | (self._at_rest(m) & ~awake & ~converting))
         done = self._shift_in(m, begin, keep=awake)
         m.d.sync += awake.eq(awake | done)
         self._drive_start(m, begin, awake, end=busy_for == self.cycle - self._pulse)
         return converting | ~awake
-
-    def _drive_start(self, m: Module, begin: Value, awake: Value, *, end: Value) -> None:
-        """Hold the start pin active from the strobe's lane until `end`."""
-        pin, lanes = getattr(self.pins, self.start_pin), self.lanes
-        from_strobe = Cat(self.sample_now[: lane + 1].any() | ~awake for lane in range(lanes))
-        rest = Const(pin.init, lanes)
-        with m.If(begin):
-            m.d.sync += pin.eq(rest ^ from_strobe)
-        with m.Elif(end):
-            m.d.sync += pin.eq(rest)
-        with m.Else():
-            m.d.sync += pin.eq(pin[-1].replicate(lanes))
 
     def _shift_in(self, m: Module, begin: Value, *, keep: Value) -> Value:
         """Returns the pulse of SCLK's last edge. The code is offered if `keep` is high then."""

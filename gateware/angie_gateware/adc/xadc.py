@@ -24,7 +24,7 @@ class XADC(FrontEnd):
     DCLK is the sync domain's clock. `registers` holds the primitive's INIT_40 to INIT_42.
     """
 
-    start_pin = "convst"
+    start_pin, data_pin = "convst", "do"
 
     def __init__(
         self, converter: Converter, clock: Quantity, *, channel: int | None = None

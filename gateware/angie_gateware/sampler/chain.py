@@ -1,10 +1,10 @@
 # amaranth: UnusedElaboratable=no
-"""From a source of patterns to a converter's codes. Every design that samples is built on this."""
+"""From a source of patterns to a converter's codes."""
 
 from fractions import Fraction
 from typing import Any
 
-from amaranth import Cat, Module, ResetInserter, Signal
+from amaranth import Cat, Module, ResetInserter
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -14,14 +14,15 @@ from angie_gateware.adc import FrontEnd
 from angie_gateware.adc.base import delayed
 from angie_gateware.driver.component import Driver
 from angie_gateware.driver.source import MOST_LANES
+from angie_gateware.sampler.joint import Joint
 from angie_gateware.sampler.trigger import TriggerInput
 
 
 class Chain(wiring.Component):
     """A driver, its trigger's input if it has one, and a front end. Nothing can stall it.
 
-    The driver waits until the converter is awake. `strobe`, `frame` and `taken` come as late as the
-    pins' registers make the codes, so each code follows its `taken`, and is out by the next.
+    The driver waits until the converter is awake. `strobe`, `frame` and `taken` are the `Joint`'s,
+    and so the front end's `lag` late: each code follows its `taken`, and is out by the next.
     `restart` resets the driver alone, and `hold_off` has triggers ignored.
     """
 
@@ -46,21 +47,19 @@ class Chain(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m, driver, front = Module(), self.driver, self.front_end
         m.submodules.driver = ResetInserter(self.restart)(driver)
-        m.submodules.front_end = front
-        wiring.connect(m, front.pins, wiring.flipped(self.adc))
-        awake = Signal()
-        m.d.sync += awake.eq(awake | ~front.busy)
+        m.submodules.joint = joint = Joint(front, driver.lanes)
+        wiring.connect(m, joint.adc, wiring.flipped(self.adc))
+        wiring.connect(m, joint.codes, wiring.flipped(self.codes))
         timed: Any = self.trigger_input or driver
-        seen = Cat(timed.sample_now, timed.frame_start, ~front.busy)
+        pulses = Cat(timed.sample_now, timed.frame_start)
         m.d.comb += [
-            driver.enable.eq(self.enable & awake),
-            front.sample_now.eq(timed.sample_now),
-            front.samples.ready.eq(1),
-            self.codes.valid.eq(front.samples.valid),
-            self.codes.payload.eq(front.samples.payload),
-            Cat(self.strobe, self.frame, self.taken).eq(delayed(m, seen, front.pin_delay)),
-            # A register on the way out is half of that delay.
-            Cat(self.sample_now, self.frame_start).eq(delayed(m, seen[:-1], front.pin_delay // 2)),
+            driver.enable.eq(self.enable & joint.awake),
+            Cat(joint.sample_now, joint.marks).eq(pulses),
+            self.strobe.eq(joint.strobe),
+            self.frame.eq(joint.late_marks),
+            self.taken.eq(joint.taken),
+            # A register on the way out is half of the pins' delay.
+            Cat(self.sample_now, self.frame_start).eq(delayed(m, pulses, front.pin_delay // 2)),
         ]
         if trigger := self.trigger_input:
             m.submodules.trigger = trigger

@@ -3,8 +3,8 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth import Cat, Const, Module, Mux, Signal, Value
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from angie import Bank, InputError
@@ -12,15 +12,16 @@ from angie.converters import ConverterLike
 from angie.errors import quoted, whole_number
 from angie.rules import bad_seams
 from angie.units import Quantity
-from angie_gateware.adc import SerialFrontEnd, front_end
+from angie_gateware.adc import fitted
 from angie_gateware.adc.base import delayed
 from angie_gateware.driver.component import Driver
 from angie_gateware.driver.source import Source
 from angie_gateware.sampler.buffer import LossyBuffer
 from angie_gateware.sampler.chain import Chain, step_in_clocks
+from angie_gateware.sampler.pairing import Pairing, sample_layout
 
 _MOST_DEPTH = 2**20
-_STROBE_STAGES = 4  # from the driver's enable to `Chain.strobe`, but for the pins' registers
+_STROBE_STAGES = 4  # from the driver's enable to `Chain.strobe`, but for the front end's lag
 
 
 class Sampler(wiring.Component):
@@ -44,7 +45,8 @@ class Sampler(wiring.Component):
     depth : int
         How many samples can wait for the sink.
     io_registers : bool
-        You put one register on each of a serial converter's pins, in and out.
+        You put one register on each of the converter's pins, in and out. A pipelined converter's
+        clock is then at most half of yours.
 
     Attributes
     ----------
@@ -94,10 +96,10 @@ class Sampler(wiring.Component):
             raise InputError(
                 f"a sampler needs an angie.Bank or an angie_gateware.Source, not {quoted(patterns)}"
             )
-        self.front_end = front = front_end(
-            adc, clock, channel=channel, lanes=lanes, channels=channels
+        options: dict[str, Any] = {"channel": channel, "lanes": lanes, "channels": channels}
+        self.front_end = front = fitted(
+            adc, clock, patterns.spec.grid, io_registers=io_registers, **options
         )
-        front.pin_delay = 2 * bool(io_registers and isinstance(front, SerialFrontEnd))
         clocks = step_in_clocks(patterns.spec, front.clock, front.lanes)
         front.check(patterns.spec)
         if isinstance(patterns, Bank) and not triggered and (bad := bad_seams(patterns)):
@@ -107,10 +109,7 @@ class Sampler(wiring.Component):
             )
         self.driver = Driver(patterns, clocks_per_step=clocks, lanes=lanes, triggered=triggered)
         self._chain = Chain(self.driver, front)
-        code = Shape(front.converter.bits, front.converter.signed)
-        word = data.StructLayout(
-            {"step": 32, "codes": data.ArrayLayout(code, front.channels), "last": 1}
-        )
+        word = sample_layout(front)
         self._buffer = LossyBuffer(word, whole_number("`depth`", depth, 2, _MOST_DEPTH))
         members = {
             "enable": In(1),
@@ -127,30 +126,30 @@ class Sampler(wiring.Component):
         m = Module()
         m.submodules.chain = chain = self._chain
         m.submodules.buffer = buffer = self._buffer
+        m.submodules.pairing = pairing = Pairing(self.front_end, delay=1)
+        wiring.connect(m, chain.codes, pairing.codes)
+        wiring.connect(m, pairing.samples, buffer.i)
         wiring.connect(m, chain.adc, wiring.flipped(self.adc))
         wiring.connect(m, buffer.o, wiring.flipped(self.samples))
         if self.driver.triggered:
             m.d.comb += chain.trigger.eq(self.trigger)
 
         # By then the last strobe of a run is through, and the next run must wait out a min gap.
-        stopped = ~delayed(m, self.enable, _STROBE_STAGES + self.front_end.pin_delay)
+        stopped = ~delayed(m, self.enable, _STROBE_STAGES + self.front_end.lag)
         first_lane, strobe = self._steps(m, stopped), delayed(m, chain.strobe, 1)
-        taken, word = delayed(m, chain.taken, 1), Signal.like(self.samples.payload)
         point = Signal(range(self.driver.spec.samples))
         is_last = point == self.driver.spec.samples - 1
         with m.If(stopped):
             m.d.sync += point.eq(0)
         with m.Elif(strobe.any()):
             m.d.sync += point.eq(Mux(is_last, 0, point + 1))
-        with m.If(strobe.any() & taken):
-            m.d.sync += word.step.eq(first_lane + _lane_of(strobe)), word.last.eq(is_last)
         m.d.comb += [
             chain.enable.eq(self.enable),
-            buffer.i.payload.step.eq(word.step),
-            buffer.i.payload.last.eq(word.last),
-            buffer.i.payload.codes.eq(chain.codes.payload),
-            buffer.i.valid.eq(chain.codes.valid),
-            buffer.lost.eq(strobe.any() & ~taken),
+            pairing.strobe.eq(chain.strobe.any()),
+            pairing.taken.eq(chain.taken),
+            pairing.step.eq(first_lane + _lane_of(strobe)),
+            pairing.last.eq(is_last),
+            buffer.lost.eq(pairing.missed),
             self.dropped.eq(buffer.dropped),
             self.sample_now.eq(chain.sample_now),
             self.frame_start.eq(chain.frame_start),

@@ -3,7 +3,9 @@
 from angie.converters.converter import CS_FALL
 from angie_gateware import Sampler
 from angie_gateware.adc import XADC, FrontEnd, SerialFrontEnd
+from angie_gateware.adc.parallel import PipelinedFrontEnd, StrobedFrontEnd
 from angie_sim.converters.base import Analogue, ConverterModel, TimingError
+from angie_sim.converters.parallel import PipelinedModel, StrobedModel
 from angie_sim.converters.serial import CnvModel, CsModel
 from angie_sim.converters.xadc import XADCModel
 
@@ -30,12 +32,16 @@ def converter_model(front_end: FrontEnd | Sampler, signal: Analogue) -> Converte
     model
         `attach(simulator, pins, channel=0)` puts it on the pins; each channel needs a model of its
         own. `instants` lists each sampling edge in seconds, and `codes` what it converted, as the
-        bits that it sent.
+        bits of the front end's code. A pipelined converter's list every period of its clock.
     """
     if isinstance(front_end, Sampler):
         front_end = front_end.front_end
     if isinstance(front_end, XADC):
         return XADCModel(signal, front_end.clock, front_end.registers)
+    if isinstance(front_end, PipelinedFrontEnd):
+        return PipelinedModel(front_end.converter, signal)
+    if isinstance(front_end, StrobedFrontEnd):
+        return StrobedModel(front_end.converter, signal, front_end.lanes, float(front_end.clock))
     assert isinstance(front_end, SerialFrontEnd)
     kind = CsModel if front_end.converter.samples_on == CS_FALL else CnvModel
     return kind(front_end.converter, signal, front_end.lanes, float(front_end.clock))

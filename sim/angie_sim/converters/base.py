@@ -5,6 +5,7 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import amaranth
@@ -48,7 +49,10 @@ class ConverterModel:
         self.converter, self.idle = converter, idle
         self.instants: list[float] = []
         self.codes: list[int] = []
+        self.origin = 0.0  # the simulator's seconds at time 0 of the signal and the instants
         self._signal = signal
+        times = vars(converter).items()
+        self._ns = {key: float(time * 10**9) for key, time in times if isinstance(time, Fraction)}
         self._now = 0.0
         self._levels = dict(idle)
         self._edges: dict[tuple[str, int], float] = {}
@@ -134,8 +138,8 @@ class ConverterModel:
         raise NotImplementedError
 
     def _sample(self) -> int:
-        """The code for the input now, as the bits that the converter sends."""
-        seconds, converter = self._now / 1e9, self.converter
+        """The code for the input now, in two's complement if it is signed."""
+        seconds, converter = self._now / 1e9 - self.origin, self.converter
         top = 2 ** (converter.bits - converter.signed)
         code = round(self._signal(seconds) / converter.full_scale * top)
         code = min(max(code, -top * converter.signed), top - 1) % 2**converter.bits

@@ -1,7 +1,6 @@
 """The two kinds of serial converter, with the limits of a table row or a TOML file."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 from angie.converters import SerialConverter
@@ -22,8 +21,6 @@ class _SerialModel(ConverterModel):
         super().__init__(converter, signal, {self._start_pin: self._rest, "sclk": self._rest})
         if lanes > 1:
             self._serialise(self._start_pin, lanes, 1e9 / clock / lanes)
-        times = vars(converter).items()
-        self._ns = {key: float(time * 10**9) for key, time in times if isinstance(time, Fraction)}
         self._bits = converter.word_bits
         self._word = self._falls = 0
 

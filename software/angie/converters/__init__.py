@@ -4,11 +4,13 @@ import os
 
 from angie.converters.converter import (
     Converter,
+    ParallelConverter,
+    PipelinedConverter,
     SerialConverter,
+    StrobedConverter,
     above_zero,
-    read_key,
-    serial_converter,
 )
+from angie.converters.keys import described, read_key
 from angie.converters.table import CONVERTERS, XADC, preset
 from angie.errors import InputError, unknown
 from angie.spec import Spec
@@ -19,7 +21,10 @@ __all__ = [
     "XADC",
     "Converter",
     "ConverterLike",
+    "ParallelConverter",
+    "PipelinedConverter",
     "SerialConverter",
+    "StrobedConverter",
     "above_zero",
     "band_notes",
     "find",
@@ -45,8 +50,9 @@ def _load(path: str | os.PathLike[str]) -> Converter:
     from angie.files.common.toml_keys import read_keys
 
     with opened(path) as source:
-        converter = serial_converter(**read_keys(source, read_key, 'cycle = "1us"'))
-        if converter.name in CONVERTERS:
+        converter = described(**read_keys(source, read_key, 'cycle = "1us"'))
+        # A module round a parallel part sets its range, so a file for one may keep the name.
+        if isinstance(taken := CONVERTERS.get(converter.name), SerialConverter) or taken is XADC:
             raise InputError(f"{converter.name} is built in: give yours another name")
         return converter
 

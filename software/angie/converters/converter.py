@@ -1,19 +1,16 @@
 """What angie knows of a converter. The front end, the model and the host all work from it."""
 
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 from numbers import Real
-from typing import Any
 
-from angie.errors import InputError, quoted, unknown, whole_number
-from angie.units import format_time, parse_frequency, parse_time
+from angie.errors import InputError, quoted
 
 NAME_BYTES = 12  # the room for it in a design's identity
 BITS = 8, 24  # the link needs a code to fill a byte, and a recording's float32 holds 24 bits
-_LONGEST_TIME = Fraction(1, 100)
+CS_FALL, CNV_RISE, CNV_FALL, CLOCK_RISE = "cs_fall", "cnv_rise", "cnv_fall", "clock_rise"
+# Allowed for the FPGA's pads and the wires, from an edge of SCLK or RD out to its data back in.
+ROUND_TRIP = Fraction(20, 10**9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +26,19 @@ class Converter:
     full_scale: float  # volts, with the usual supply or reference
     signed: bool = False
     bandwidth: float | None = None  # hertz, of the module that it usually sits on
+    poles: int = 1  # of that module's filter
+    jitter: Fraction = Fraction(0)  # seconds RMS
+    noise: float = 0.0  # volts RMS
+    settling: Fraction = Fraction(0)  # the time constant of acquisition
+
+    @property
+    def slot_bits(self) -> int:
+        """The bits that a code has in a word of `m_axis`."""
+        return 16 if self.bits <= 16 else 32
+
+    def stream_bits(self, channels: int) -> int:
+        """The bits of that word: a step and the codes, padded to a power of two."""
+        return 1 << (31 + channels * self.slot_bits).bit_length()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +71,44 @@ class SerialConverter(Converter):
         return self.leading_bits + self.bits + self.trailing_bits
 
 
+@dataclass(frozen=True, kw_only=True)
+class ParallelConverter(Converter):
+    """One with a pin for each bit. With `offset_binary`, a signed code's top bit is inverted."""
+
+    samples_on: str
+    cycle: Fraction
+    access: Fraction
+    pulse: Fraction = Fraction(0)
+    power_up: Fraction = Fraction(0)
+    offset_binary: bool = False
+
+    @property
+    def inverted_bits(self) -> int:
+        """Those in which the pins differ from the code."""
+        return self.offset_binary << self.bits - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class StrobedConverter(ParallelConverter):
+    """One that samples on an edge of CONVST, and shows its code while RD is low."""
+
+    conversion: Fraction
+    acquisition: Fraction = Fraction(0)
+    quiet: Fraction = Fraction(0)
+    read_pulse: Fraction = Fraction(0)
+    longest_pulse: Fraction | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PipelinedConverter(ParallelConverter):
+    """One that samples at every rise of a steady clock, and shows the code `latency` rises on."""
+
+    latency: int
+    hold: Fraction = Fraction(0)
+    duty: float = 0.0
+    longest_cycle: Fraction | None = None
+
+
 def above_zero(name: str, value: object, unit: str) -> float | None:
     """An input's full scale or bandwidth as a float, or None if it is not given."""
     if value is None:
@@ -68,112 +116,3 @@ def above_zero(name: str, value: object, unit: str) -> float | None:
     if isinstance(value, bool) or not isinstance(value, Real) or value <= 0 or not value < 1e12:
         raise InputError(f"{name} must be {unit} above zero, not {quoted(value)}")
     return float(value)
-
-
-def serial_converter(**keys: Any) -> SerialConverter:
-    """The converter that these keys of a table row or a TOML file describe."""
-    values = {key: read_key(key, value) for key, value in keys.items()}
-    style = values.get("samples_on")
-    required = [*_REQUIRED, *(["conversion"] if style == CNV_RISE else [])]
-    if missing := [key for key in required if key not in values]:
-        raise InputError(f"it lacks {', '.join(missing)}: docs/converters.md lists the keys")
-    for key in values:
-        if (owner := _STYLE_OF.get(key, style)) != style:
-            raise InputError(f'{key} is for samples_on = "{owner}": leave it out')
-    made = SerialConverter(**{"title": values["name"].upper()} | values)
-    if made.hold > made.access:
-        raise InputError("hold is longer than access, but a bit must go before the next comes")
-    for key in ("acquires_after", "wakes_after"):
-        whole_number(key, values.get(key, 1), 1, made.word_bits)
-    # The front end lengthens SCLK's period for the pads, and rounds each half up to clocks.
-    if (longest := made.longest_sclk_period) is not None:
-        least = 2 * max(made.sclk_period, made.access + ROUND_TRIP)
-        if longest < least:
-            raise InputError(f"longest_sclk_period must be {format_time(least)} or more")
-    return made
-
-
-def read_key(key: str, value: Any) -> Any:
-    """One key's value, checked by itself."""
-    if key not in _READERS:
-        raise InputError(unknown("key", key, _READERS))
-    return _READERS[key](key, value)
-
-
-def _name(key: str, value: Any) -> str:
-    if not isinstance(value, str) or not re.fullmatch(rf"[\w-]{{1,{NAME_BYTES}}}", value, re.ASCII):
-        raise InputError(
-            f"{key} must be 1 to {NAME_BYTES} letters, digits, - or _, not {quoted(value)}"
-        )
-    return value.lower()
-
-
-def _title(key: str, value: Any) -> str:
-    if not isinstance(value, str) or not re.fullmatch("[ -~]{1,60}", value):
-        raise InputError(f"{key} must be a line of 1 to 60 ASCII characters, not {quoted(value)}")
-    return value
-
-
-def _style(key: str, value: Any) -> str:
-    if value not in (CS_FALL, CNV_RISE):
-        raise InputError(unknown(key, value, (CS_FALL, CNV_RISE)))
-    return str(value)
-
-
-def _flag(key: str, value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{key} must be true or false, with no quotes, not {quoted(value)}")
-    return value
-
-
-def _time(key: str, value: Any) -> Fraction:
-    time = parse_time(value, key)
-    if not 0 <= time <= _LONGEST_TIME:
-        raise InputError(
-            f"{key} must be from 0 to {format_time(_LONGEST_TIME)}, not {format_time(time)}: "
-            'give its unit, as in "710ns"'
-        )
-    return time
-
-
-def _number(value: Any) -> Any:
-    """A file's floats come as text, and volts may have their unit."""
-    try:
-        return float(value.removesuffix("V")) if isinstance(value, str) else value
-    except ValueError:
-        return value
-
-
-def _duty(key: str, value: Any) -> float:
-    share = above_zero(key, _number(value), "a share") or 0.0
-    if share > 0.5:
-        raise InputError(f"{key} is a share of SCLK's period, up to 0.5, not {quoted(value)}")
-    return share
-
-
-def _count(least: int, most: int) -> Callable[[str, Any], int]:
-    return partial(whole_number, low=least, high=most)
-
-
-CS_FALL, CNV_RISE = "cs_fall", "cnv_rise"
-# Allowed for the FPGA's pads and the wires, from an SCLK edge out to its data back in.
-ROUND_TRIP = Fraction(20, 10**9)
-_REQUIRED = "name", "bits", "full_scale", "samples_on", "cycle", "sclk_period", "access"
-_STYLE_OF = {
-    "conversion": CNV_RISE,
-    **dict.fromkeys(("cs_setup", "cs_high", "acquires_after", "wakes_after"), CS_FALL),
-}
-_READERS: dict[str, Callable[[str, Any], Any]] = {
-    "name": _name,
-    "title": _title,
-    "bits": _count(*BITS),
-    "full_scale": lambda key, value: above_zero(key, _number(value), "volts"),
-    "signed": _flag,
-    "bandwidth": lambda key, value: above_zero(key, parse_frequency(value, key), "hertz"),
-    "samples_on": _style,
-    **dict.fromkeys(("cycle", "sclk_period", "access", "hold", "acquisition", "quiet"), _time),
-    **dict.fromkeys(("conversion", "cs_setup", "cs_high", "longest_sclk_period"), _time),
-    **dict.fromkeys(("leading_bits", "trailing_bits"), _count(0, 16)),
-    **dict.fromkeys(("acquires_after", "wakes_after"), _count(1, 64)),
-    "duty": _duty,
-}

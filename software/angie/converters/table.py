@@ -1,6 +1,7 @@
-"""The built-in converters, a row each. A serial one has the keys of a user's TOML file."""
+"""The built-in converters, a row each. All but the XADC have the keys of a user's TOML file."""
 
-from angie.converters.converter import Converter, serial_converter
+from angie.converters.converter import Converter
+from angie.converters.keys import described
 from angie.spec import Spec
 
 # The PulSAR parts, in three-wire mode with SDI tied high, and with a reference of 5 V.
@@ -9,15 +10,18 @@ _PULSAR = {"samples_on": "cnv_rise", "full_scale": 5.0, "quiet": "20ns"}
 _AD798X = _PULSAR | {"sclk_period": "12ns", "access": "15ns", "hold": "3ns"}
 _AD76XX = _PULSAR | {"sclk_period": "15ns", "access": "22ns", "hold": "3ns"}
 _1_MSPS = {"cycle": "1us", "conversion": "710ns", "acquisition": "290ns"}
+# Their maker's HDL documentation gives the AD7980 710 ns, and its Linux driver waits 800 for both.
+_AD798X |= _1_MSPS | {"conversion": "800ns"}
 
 XADC = Converter(name="xadc", title="XADC (Xilinx 7-series)", bits=12, full_scale=1.0)
 _ROWS = (
-    serial_converter(
+    described(
         name="ad7476a",
         title="AD7476A (Pmod AD1)",
         bits=12,
         full_scale=3.3,
-        bandwidth="500kHz",  # the Pmod's two-pole filter
+        bandwidth="500kHz",  # the Pmod's filter
+        poles=2,
         samples_on="cs_fall",
         leading_bits=4,
         cycle="1us",
@@ -33,7 +37,7 @@ _ROWS = (
         cs_high="10ns",
         wakes_after=10,
     ),
-    serial_converter(
+    described(
         name="ads8860",
         bits=16,
         full_scale=2.5,
@@ -43,15 +47,13 @@ _ROWS = (
         access="13.4ns",
         **_1_MSPS,
     ),
-    serial_converter(name="ad7980", bits=16, **_1_MSPS, **_AD798X),
-    # The conversion time is the one that its maker's Linux driver waits.
-    serial_converter(
-        name="ad7982", bits=18, signed=True, **_1_MSPS | {"conversion": "800ns"}, **_AD798X
-    ),
-    serial_converter(
+    described(name="ad7980", bits=16, **_AD798X),
+    described(name="ad7982", bits=18, signed=True, **_AD798X),
+    # A 5 V reference needs a 5 V supply. Below 4.5 V it takes 3.2 µs.
+    described(
         name="ad7685", bits=16, cycle="4us", conversion="2.2us", acquisition="1.8us", **_AD76XX
     ),
-    serial_converter(
+    described(
         name="ad7690",
         bits=18,
         signed=True,
@@ -59,6 +61,37 @@ _ROWS = (
         conversion="2.1us",
         acquisition="400ns",
         **_AD76XX,
+    ),
+    described(
+        name="ad7822",
+        bits=8,
+        full_scale=2.0,  # with a 3 V supply
+        bus="parallel",
+        samples_on="cnv_fall",
+        cycle="500ns",
+        conversion="420ns",
+        pulse="20ns",
+        longest_pulse="330ns",  # it sleeps if CONVST is still low after its quickest conversion
+        read_pulse="30ns",
+        access="20ns",
+        quiet="30ns",
+        power_up="25us",
+    ),
+    described(
+        name="ad9226",
+        bits=12,
+        full_scale=1.0,
+        signed=True,
+        offset_binary=True,
+        bus="parallel",
+        samples_on="clock_rise",
+        cycle="15.38ns",
+        latency=7,
+        access="7ns",
+        hold="3.5ns",
+        # These two are cautious choices: 45% of the shortest period, and 1 MHz.
+        pulse="6.9ns",
+        longest_cycle="1us",
     ),
     XADC,
 )

@@ -8,7 +8,7 @@ import pytest
 
 from angie import InputError
 from angie.converters import CONVERTERS, find
-from support.pages import ROOT
+from support.pages import ROOT, blocks
 
 MANUAL = (ROOT / "docs/converters.md").read_text(encoding="utf-8")
 EXAMPLE = re.search(r"(?s)```toml\n(.*?)```", MANUAL)[1]
@@ -19,11 +19,11 @@ def read(tmp_path, text, encoding="utf-8"):
     return find(str(tmp_path / "adc.toml"))
 
 
-# From Analog Devices' HDL documentation, and for the 18-bit parts its Linux driver.
+# From Analog Devices' Linux driver, but for the AD7685, where that allows for a lower supply.
 @pytest.mark.parametrize(
     ("name", "bits", "signed", "conversion_ns", "rate"),
     [
-        ("ad7980", 16, False, 710, 1_000_000),
+        ("ad7980", 16, False, 800, 1_000_000),
         ("ad7685", 16, False, 2200, 250_000),
         ("ad7982", 18, True, 800, 1_000_000),
         ("ad7690", 18, True, 2100, 400_000),
@@ -77,3 +77,42 @@ def test_a_name_is_not_taken_for_a_file_nor_a_file_for_a_name(tmp_path):
         find("ad798o")
     with pytest.raises(InputError, match=r"cannot read .*none\.toml"):
         find(tmp_path / "none.toml")
+
+
+def test_a_file_of_each_version_opens_whole():
+    old, new = (find(ROOT / f"tests/fixtures/converter-v{version}.toml") for version in (1, 2))
+    assert (old.title, old.word_bits, old.wakes_after, old.duty) == (
+        "AD7276 on my board", 16, 10, 0.4,
+    )  # fmt: skip
+    assert (old.cycle * 10**9, old.bandwidth, old.poles, old.noise) == (400, 2e6, 1, 0)
+    assert (new.latency, new.inverted_bits, new.cycle * 10**10) == (5, 512, 95)
+    assert (new.poles, new.jitter * 10**13, new.noise) == (2, 5, pytest.approx(7e-4))
+
+
+def test_the_manuals_parallel_files_are_the_built_in_parts(tmp_path):
+    strobed, pipelined = (read(tmp_path, text) for text in blocks("docs/converters.md", "toml")[1:])
+    assert strobed == CONVERTERS["ad7822"]
+    assert pipelined == replace(CONVERTERS["ad9226"], full_scale=5.0)
+
+
+@pytest.mark.parametrize(
+    ("example", "line", "words"),
+    [
+        (1, "bus", 'needs bus = "parallel"'),
+        (1, 'samples_on = "cs_fall"', 'needs bus = "serial"'),
+        (1, "samples_on", "lacks samples_on: choose from cnv_rise, cnv_fall, clock_rise"),
+        (1, "conversion", "lacks conversion"),
+        (1, "latency = 2", "latency is not for a parallel converter"),
+        (1, 'longest_pulse = "25ns"', "40 ns or more"),
+        (2, "latency", "lacks latency"),
+        (2, 'sclk_period = "9ns"', "sclk_period is not for a parallel converter"),
+        (2, 'access = "16ns"', "shorter than cycle"),
+        (2, "signed", "add signed = true"),
+        (2, 'noise = "-1mV"', "volts above zero"),
+    ],
+)
+def test_a_faulty_parallel_file_is_refused_with_the_cause(tmp_path, example, line, words):
+    text = blocks("docs/converters.md", "toml")[example]
+    others = re.sub(rf"(?m)^{line.split()[0]} .*\n", "", text)
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, others + line * ("=" in line))

@@ -9,10 +9,9 @@ from amaranth.sim import Simulator
 
 from angie import InputError, Spec
 from angie.converters import CONVERTERS, preset
-from angie.converters.converter import serial_converter
-from angie_gateware.adc import front_end
-from angie_gateware.adc.base import delayed
-from angie_gateware.adc.serial import SERIALISER_LAG
+from angie.converters.keys import described
+from angie_gateware.adc import fitted, front_end
+from angie_gateware.adc.base import SERIALISER_LAG, delayed
 from angie_sim.converters import TimingError, converter_model
 from angie_sim.converters.base import simulator_time
 
@@ -51,7 +50,7 @@ def run(front, strobes, *, ready=lambda clock: 1, attach=True):
 @pytest.mark.parametrize(
     ("name", "clock"),
     [(name, clock) for name in KINDS for clock in ("12MHz", "125MHz")]
-    + [(name, "50MHz") for name in CONVERTERS if name not in KINDS],
+    + [(name, "50MHz") for name in CONVERTERS if name not in [*KINDS, "ad9226"]],
 )
 def test_strobes_a_cycle_apart_are_all_sampled_after_a_constant_delay(name, clock):
     front = front_end(name, clock)
@@ -133,10 +132,10 @@ def drawn_converter(rng):
     keys |= {"cycle": time(2000), "sclk_period": time(80), "access": f"{rng.randint(1, 50)}ns"}
     keys |= {"acquisition": time(900), "quiet": time(500), "duty": 0.45}
     if rng.random() < 0.5:
-        return serial_converter(**keys, samples_on="cnv_rise", conversion=time(900))
+        return described(**keys, samples_on="cnv_rise", conversion=time(900))
     keys |= {"cs_setup": time(200), "cs_high": time(400)}
     keys |= rng.choice([{}, {"acquires_after": rng.randint(1, 8), "wakes_after": 5}])
-    return serial_converter(**keys, samples_on="cs_fall")
+    return described(**keys, samples_on="cs_fall")
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -227,9 +226,9 @@ def test_sclk_has_uneven_halves_only_where_the_data_sheet_allows(name, megahertz
 @pytest.mark.parametrize("converter", CONVERTERS.values(), ids=CONVERTERS)
 def test_the_table_holds_at_every_boards_clock(converter):
     for clock in [*CLOCKS, "50MHz"]:
-        front = front_end(converter.name, clock)
+        front = fitted(converter.name, clock, preset(converter).grid)
         front.check(preset(converter))
-        assert front.cycle / front.clock >= 1e-6  # each data sheet's limit
+        assert front.cycle / front.clock >= getattr(converter, "cycle", 1e-6)
 
 
 @pytest.mark.parametrize(
