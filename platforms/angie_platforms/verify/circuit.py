@@ -104,16 +104,16 @@ class GateCircuit:
             driven,
             np.array(watched, np.uint32),
             seen,
+            np.zeros(len(self._latches), np.uint8),
         )
         return seen
 
 
 @kernel()
-def _run(values, gates, latches, accesses, pins, starts, ram, inputs, driven, watched, seen):  # type: ignore[no-untyped-def]
+def _run(values, gates, latches, accesses, pins, starts, ram, inputs, driven, watched, seen, after):  # type: ignore[no-untyped-def]
     def drive(signal: int, level: int) -> None:
         values[signal], values[signal + np.uint32(1)] = level, level ^ 1
 
-    after = np.zeros(len(latches), np.uint8)
     for clock in range(len(seen)):
         for n in range(len(inputs)):
             drive(inputs[n], driven[clock, n])
@@ -122,7 +122,9 @@ def _run(values, gates, latches, accesses, pins, starts, ram, inputs, driven, wa
         for n in range(len(watched)):
             seen[clock, n] = values[watched[n]]
         for n in range(len(accesses)):
-            enable, at, address_bits, width, writes, table, stride = accesses[n]
+            row = accesses[n]
+            enable, at, address_bits, width = row[0], row[1], row[2], row[3]
+            writes, table, stride = row[4], row[5], row[6]
             if values[enable]:
                 address = 0
                 for bit in range(address_bits):

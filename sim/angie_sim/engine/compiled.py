@@ -7,7 +7,6 @@ exception, on which the caller falls back.
 """
 
 import ctypes
-import hashlib
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
@@ -17,7 +16,7 @@ import llvmlite.binding as llvm
 from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
-from angie.system.caches import load_code, save_code
+from angie.system.machine_code import MachineCode
 from angie_sim.engine.llvm_ir import Translation
 
 _RUN = ctypes.PYFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_char_p)
@@ -50,8 +49,8 @@ class CompiledSimulator:
         translation = Translation(m, given, shown)
         self._widths = [len(output) for output in outputs]
         self._instructions, self._input_bytes = translation.instructions, translation.input_bytes
-        self._engine = _machine_code(translation.text)  # the code lasts as long as this does
-        self._run = _RUN(self._engine.get_function_address("run"))
+        self._code = _machine_code(translation.text)  # the code lasts as long as this does
+        self._run = _RUN(self._code.address("run"))
         self._state = translation.initial_state
         self._address = self._state.ctypes.data
         self._shown = self._state.data.cast("B")[: -(-len(shown) // 8)]
@@ -77,28 +76,5 @@ class CompiledSimulator:
 
 
 @lru_cache(maxsize=8)
-def _machine_code(text: str) -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        opt=1, jit=True
-    )
-    code = _cached_object(text, machine)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return engine
-
-
-def _cached_object(text: str, machine: Any) -> bytes:
-    """The object code, from the disk if it is there whole. Designs share 256 files."""
-    key = hashlib.sha256(f"{llvm.llvm_version_info} {machine.triple} {text}".encode()).digest()
-    name = key[:1].hex()
-    if code := load_code("designs", name, key):
-        return code
-    module = llvm.parse_assembly(text)
-    module.triple, module.data_layout = machine.triple, str(machine.target_data)
-    module.verify()
-    code = machine.emit_object(module)
-    save_code("designs", name, key, code)
-    return code
+def _machine_code(text: str) -> MachineCode:
+    return MachineCode("design", text, lambda machine: llvm.parse_assembly(text), effort=1)

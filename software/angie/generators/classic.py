@@ -5,11 +5,9 @@
 
 from functools import partial
 
-import numpy as np
-
 from angie.generators import reference
 from angie.generators.kernel.bits import Key, make_key
-from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
+from angie.generators.kernel.noise import State, draw_noise, gain_for, make_state, seed_streams
 from angie.generators.kernel.ordering import make_marks, put_in_order
 from angie.generators.kernel.simd import WIDTH, get, nearest, on_grid_or
 from angie.generators.kernel.tiles import ROWS, Tile, keep, make_tile, store
@@ -24,7 +22,7 @@ def _prepare(request: Request, adds: bool) -> Fill:
     period = reference.nearest_ratio(spec.grid_points, spec.samples)
 
     def fill(out: Points, start: int) -> None:
-        _draw(out, start, make_tile(spec), key, gain, spec.grid_points, period, adds)
+        _draw(out, start, make_tile(spec), make_state(), key, gain, spec.grid_points, period, adds)
         put_in_order(out, make_marks(spec.grid_points, spec.samples))
 
     return fill
@@ -38,6 +36,7 @@ def _draw(
     out: Points,
     start: int,
     tile: Tile,
+    state: State,
     key: Key,
     gain: float,
     grid_points: int,
@@ -46,10 +45,10 @@ def _draw(
 ) -> None:
     """The points as drawn, with 0 for each that misses the grid."""
     count, samples = out.shape
-    state, zeros = np.empty((3, WIDTH), np.uint32), np.zeros((1, WIDTH), tile.dtype)
     for first in range(0, count, WIDTH):
         seed_streams(state, key, start + first)
-        last = get(zeros, 0)
+        tile[0] = 0
+        last = get(tile, 0)
         for column in range(0, samples, ROWS):
             rows = min(ROWS, samples - column)
             draw_noise(tile, state, gain, column, rows)

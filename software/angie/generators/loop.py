@@ -5,11 +5,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from angie.generators.kernel import tiles
 from angie.generators.kernel.bits import Key, below, make_key, word_at
-from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
+from angie.generators.kernel.noise import State, draw_noise, gain_for, make_state, seed_streams
 from angie.generators.kernel.simd import WIDTH, get, larger, smaller
 from angie.generators.kernel.tiles import ROWS, Tile, draw_between, make_tile, next_expected
 from angie.generators.request import Fill, Request
@@ -39,7 +37,7 @@ def plan_firsts(request: Request) -> Firsts:
     )
 
 
-@kernel(error_model="numpy")
+@kernel()
 def first_point(firsts: Firsts, index: int) -> int:
     """The first point of a pattern; the one after the last is the first. Each is uniform."""
     key, count, period, slack = firsts
@@ -61,7 +59,8 @@ def prepare(request: Request) -> Fill:
     firsts, key = plan_firsts(request), make_key(request.seed, "noise", request.variant)
     steps = limits_of(spec)
     gain = gain_for(request.variance)
-    return lambda out, start: _fill(out, start, make_tile(spec), firsts, key, gain, *steps)
+    shared = firsts, key, gain, *steps
+    return lambda out, start: _fill(out, start, make_tile(spec), make_state(), *shared)
 
 
 @kernel()
@@ -69,6 +68,7 @@ def _fill(
     out: Points,
     start: int,
     tile: Tile,
+    state: State,
     firsts: Firsts,
     key: Key,
     gain: float,
@@ -77,15 +77,14 @@ def _fill(
     max_steps: int,
 ) -> None:
     count, samples = out.shape
-    state, ends = np.empty((3, WIDTH), np.uint32), np.empty((2, WIDTH), tile.dtype)
     for first in range(0, count, WIDTH):
         seed_streams(state, key, start + first)
         point = first_point(firsts, start + first)
         for element in range(WIDTH):
-            ends[0, element] = point
+            tile[0, element] = point
             point = first_point(firsts, start + first + element + 1)
-            ends[1, element] = grid_points + point
-        last, target = get(ends, 0), get(ends, 1)
+            tile[1, element] = grid_points + point
+        last, target = get(tile, 0), get(tile, 1)
         for column in range(0, samples, ROWS):
             rows = min(ROWS, samples - column)
             draw_noise(tile, state, gain, column, rows)

@@ -1,11 +1,9 @@
 """`angie`: the paper's algorithm 2 on vectors. `reference.angie` is the plain version."""
 
-import numpy as np
-
 from angie.generators import reference
 from angie.generators.kernel import tiles
 from angie.generators.kernel.bits import Key, below, make_key, word_at
-from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
+from angie.generators.kernel.noise import State, draw_noise, gain_for, make_state, seed_streams
 from angie.generators.kernel.simd import WIDTH, get, smaller
 from angie.generators.kernel.tiles import ROWS, Tile, draw_between, make_tile, next_expected
 from angie.generators.request import Fill, Request
@@ -20,7 +18,8 @@ def prepare(request: Request) -> Fill:
     steps = limits_of(spec)
     period = reference.nearest_ratio(spec.grid_points, spec.samples + 1)
     gain = gain_for(request.variance)
-    return lambda out, start: _fill(out, start, make_tile(spec), *keys, gain, period, *steps)
+    shared = *keys, gain, period, *steps
+    return lambda out, start: _fill(out, start, make_tile(spec), make_state(), *shared)
 
 
 @kernel()
@@ -28,6 +27,7 @@ def _fill(
     out: Points,
     start: int,
     tile: Tile,
+    state: State,
     first_key: Key,
     noise_key: Key,
     gain: float,
@@ -37,14 +37,11 @@ def _fill(
     max_steps: int,
 ) -> None:
     count, samples = out.shape
-    state, firsts = np.empty((3, WIDTH), np.uint32), np.empty((1, WIDTH), tile.dtype)
     for first in range(0, count, WIDTH):
         seed_streams(state, noise_key, start + first)
         for element in range(WIDTH):
-            firsts[0, element] = 1 + below(
-                word_at(first_key, start + first + element), first_period
-            )
-        last = smaller(get(firsts, 0), grid_points - min_steps * (samples - 1))
+            tile[0, element] = 1 + below(word_at(first_key, start + first + element), first_period)
+        last = smaller(get(tile, 0), grid_points - min_steps * (samples - 1))
         for column in range(0, samples, ROWS):
             rows = min(ROWS, samples - column)
             draw_noise(tile, state, gain, column, rows)

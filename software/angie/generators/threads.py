@@ -1,12 +1,9 @@
 """Shares the drawing of patterns among threads."""
 
-from concurrent.futures import ThreadPoolExecutor
-
+from angie.generators.kernel.simd import WIDTH
 from angie.generators.request import Fill
 from angie.points import Points, chunk_rows
 from angie.system.machine import thread_count
-
-_VECTOR_WIDTH = 32  # as in kernel/simd.py, which would import Numba
 
 
 def fill_rows(fill: Fill, out: Points, start: int, threads: int | None) -> None:
@@ -14,7 +11,7 @@ def fill_rows(fill: Fill, out: Points, start: int, threads: int | None) -> None:
 
     Slices are short, so that threads finish together and Ctrl-C is heard between them.
     """
-    rows = -(-chunk_rows(out.shape[1]) // _VECTOR_WIDTH) * _VECTOR_WIDTH
+    rows = -(-chunk_rows(out.shape[1]) // WIDTH) * WIDTH
     offsets = range(0, len(out), rows)
 
     def fill_slice(offset: int) -> None:
@@ -24,5 +21,7 @@ def fill_rows(fill: Fill, out: Points, start: int, threads: int | None) -> None:
     if workers <= 1:
         list(map(fill_slice, offsets))
         return
+    from concurrent.futures import ThreadPoolExecutor
+
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(fill_slice, offsets))

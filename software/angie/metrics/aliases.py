@@ -80,7 +80,7 @@ def _highest_power(
     for low, high in np.multiply(offsets, length):
         within = spectra[:, math.ceil(low) : int(high) + 1]
         tops = np.maximum(tops, np.abs(within).max(axis=1, initial=0) ** 2)
-        _raise_to_summits(tops, spectra.real, spectra.imag, low, high, _SINC, fine)
+        _raise_to_summits(tops, spectra, low, high, _SINC, fine)
     return tops
 
 
@@ -108,14 +108,14 @@ def _power_at(rows: NDArray[np.int64], frequency: float) -> NDArray[np.float64]:
     return real**2 + imaginary**2
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _raise_to_summits(
-    tops: Any, real: Any, imaginary: Any, low: float, high: float, sinc: Any, fine: Any
+    tops: Any, spectra: Any, low: float, high: float, sinc: Any, fine: Any
 ) -> None:
     """Raise each row's top to the power of its highest summit from half bin `low` to `high`."""
-    first, half = int(low), real.shape[1] - 1
+    first, half = int(low), spectra.shape[1] - 1
     for row in range(len(tops)):
-        x, y, top = real[row], imaginary[row], tops[row]
+        x, y, top = spectra[row].real, spectra[row].imag, tops[row]
         for at in range(first, min(int(high) + 2, half)):
             # The ends are never skipped: beside the tone's own lobe, summits can be narrower.
             if first + 3 <= at <= half - 2:

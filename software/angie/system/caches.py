@@ -1,7 +1,6 @@
-"""Compiled code on disk, in a folder that only this user can write to, whatever the environment."""
+"""A folder for compiled code that only this user can write to, whatever the environment."""
 
 import atexit
-import hashlib
 import os
 import shutil
 import stat
@@ -11,10 +10,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from angie.errors import AngieError, SetupError
-from angie.system import atomic
-
-_CHECKSUM_BYTES = 32
+from angie.errors import SetupError
 
 
 @cache
@@ -36,22 +32,6 @@ def cache_folder(name: str) -> Path:
         atexit.register(shutil.rmtree, fleeting, ignore_errors=True)
         return Path(fleeting)
     raise SetupError("no folder can be written to: set TMPDIR to one that can")
-
-
-def load_code(folder: str, name: str, key: bytes) -> bytes | None:
-    """The code that was saved with this key, if its file is there and whole."""
-    with suppress(OSError, AngieError):
-        data = (cache_folder(folder) / name).read_bytes()
-        checksum, code = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
-        if checksum == hashlib.sha256(key + code).digest():
-            return code
-    return None
-
-
-def save_code(folder: str, name: str, key: bytes, code: bytes) -> None:
-    """Keep it for `load_code`, if it can be kept."""
-    with suppress(AngieError), atomic.writing(cache_folder(folder) / name) as file:
-        file.write(hashlib.sha256(key + code).digest() + code)
 
 
 def _roots() -> Iterator[Path]:

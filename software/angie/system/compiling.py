@@ -1,86 +1,94 @@
-"""Numba kernels, with a cache on disk that is never the user's problem.
+"""Kernels: Python functions that Numba compiles once, and that later run without it.
 
-Numba's own cache needs a place beside the source or a home folder, trusts a damaged file, watches
-only the kernel's own module, and has an index that two first runs can both write. Here each
-compiled kernel is one file, put in place whole. Its checksum covers the code and every source that
-the kernel's module imports. Whatever goes wrong, the kernel is just compiled again.
+Importing Numba and starting its compiler takes a second. So a kernel is compiled as a C function,
+whose machine code is kept, and which `ctypes` calls without the interpreter's lock. Numba is
+imported only when there is something to compile.
 """
 
-import hashlib
-import pickle
-import re
-import sys
+import ctypes
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from importlib import import_module
-from pathlib import Path
-from typing import Any
+from functools import wraps
+from threading import Lock
+from typing import Any, TypeVar, get_args
 
-import numba
 import numpy as np
-from numba.core import caching, compiler, serialize
 
-from angie.system.caches import load_code, save_code
+from angie.errors import SetupError
+from angie.system.kernel_entry import Entry, flatten
+from angie.system.kernel_sources import Sources
 
-_IMPORT = re.compile(r"^ *from (angie[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_loading = Lock()
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`numba.njit` for a function that is kept on disk and releases the interpreter's lock."""
+    """Compile a function at its first call with each set of types. `options` are Numba's.
 
-    def compile_later(function: Callable[..., Any]) -> Any:
-        dispatcher = numba.njit(nogil=True, **options)(function)
-        dispatcher._cache = _KernelCache(function)
-        return dispatcher
+    It takes numbers, C-ordered arrays, and tuples or named tuples of them. It returns nothing, a
+    number or a tuple of numbers, as its annotation says. It may call other kernels, and plain
+    functions, which are inlined. It should neither allocate nor raise, since code that needs
+    Numba's runtime cannot be kept. Dividing by zero raises nothing.
+    """
 
-    return compile_later
+    def decorate(function: Callable[..., Any]) -> Any:
+        loaded: dict[Any, Any] = {}
+        returned = function.__annotations__.get("return")
+        kinds = get_args(returned) or (() if returned is None else (returned,))
 
+        @wraps(function)
+        def call(*arguments: Any) -> Any:
+            results = [np.zeros(1, kind) for kind in kinds]
+            words: list[Any] = []
+            types = flatten(arguments, words), flatten(results, words)
+            if types not in loaded:
+                with _loading:
+                    loaded[types] = loaded.get(types) or _load(call, Entry(*types))
+            if not loaded[types](*words):
+                raise RuntimeError(f"the kernel {function.__name__} ended with an exception")
+            values = tuple(result.item() for result in results)
+            return values if len(values) > 1 else values[0] if values else None
 
-def sources_of(module: str) -> dict[str, bytes]:
-    """The text of a module, and of each module of this project that it draws on."""
-    found, waiting = {}, [module]
-    while waiting:
-        if (name := waiting.pop()) not in found and (text := _source(name)) is not None:
-            found[name] = text
-            for parent, names in _IMPORT.findall(text.decode()):
-                children = (f"{parent}.{child}" for child in re.findall(r"\w+", names))
-                waiting += (parent if _source(each) is None else each for each in children)
-    return found
+        vars(call)["options"] = options
+        return call
 
-
-@cache
-def _source(module: str) -> bytes | None:
-    package, *rest = module.split(".")
-    stem = Path(*import_module(package).__path__, *rest)
-    files = filter(Path.is_file, (stem / "__init__.py", stem.with_suffix(".py")))
-    return next(map(Path.read_bytes, files), None)
-
-
-@cache
-def _stamp(module: str) -> bytes:
-    versions = f"{numba.__version__} {np.__version__} {sys.version}".encode()
-    return hashlib.sha256(b"".join((versions, *sources_of(module).values()))).digest()
+    return decorate
 
 
-class _KernelCache(caching.NullCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.name = f"{function.__module__}.{function.__qualname__}"
-        self.stamp = _stamp(function.__module__)  # now, while the files are what was imported
+def primitive(module: str) -> Callable[[_Function], _Function]:
+    """Mark a function that has no body, because `module` teaches it to Numba."""
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        with suppress(Exception):
-            if code := load_code("kernels", self._file(signature, context.codegen()), self.stamp):
-                return compiler.CompileResult._rebuild(context, *pickle.loads(code))
-        return None
+    def decorate(function: _Function) -> _Function:
+        vars(function)["defined_in"] = module
+        return function
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):
-            if not result.library.has_dynamic_globals:  # addresses that hold in this process only
-                code = serialize.dumps(result._reduce())
-                save_code("kernels", self._file(signature, result.codegen), self.stamp, code)
+    return decorate
 
-    def _file(self, signature: Any, codegen: Any) -> str:
-        variant = f"{__file__} {sys.implementation.cache_tag} {codegen.magic_tuple()} {signature}"
-        return f"{self.name}-{hashlib.sha256(variant.encode()).hexdigest()[:24]}"
+
+def _load(function: Any, entry: Entry) -> Any:
+    """The kernel as a C function: from the cache, or else compiled now."""
+    from angie.system.machine_code import MachineCode
+
+    name, sources = f"{function.__module__}.{function.__name__}", Sources(function)
+    compiled = []
+
+    def make(machine: Any) -> Any:
+        try:
+            from angie.system import numba_export
+        except ImportError as error:
+            raise SetupError(f"Numba does not start ({error}): reinstall angie") from error
+        compiled.append(numba_export.compile_entry(function, sources, entry))
+        return numba_export.standalone(compiled[0], machine, "entry")
+
+    try:
+        owner = MachineCode(name, sources.text + entry.text, make, effort=3)
+        address = owner.address("entry")
+    except Exception as error:  # another Numba's output can differ in any way
+        if not compiled:
+            raise
+        remark = f"{name} must be compiled in each process, which is slow ({error!r:.200})"
+        warnings.warn(remark, RuntimeWarning, stacklevel=3)
+        owner, address = compiled[0], compiled[0].address
+    c_function = ctypes.CFUNCTYPE(ctypes.c_int64, *entry.c_types)(address)
+    vars(c_function)["owner"] = owner  # without which the code would be freed
+    return c_function

@@ -45,7 +45,8 @@ def plain_pattern(bank, index):
     spec, firsts = bank.spec, bank.points[:, 0].tolist()
     noise = noise_of(spec, bank.variance, bank.seed, index)
     if bank.generator == "angie":
-        uniform = (word_at(make_key(bank.seed, "first"), index) + 1) / 2**64
+        with np.errstate(over="ignore"):
+            uniform = (int(word_at(make_key(bank.seed, "first"), index)) + 1) / 2**64
         return reference.angie(spec, uniform, iter(noise[1:]))
     if bank.generator == "angie-loop":
         following = firsts[(index + 1) % len(bank)]

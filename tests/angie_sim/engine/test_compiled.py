@@ -84,7 +84,7 @@ def test_it_agrees_with_amaranths_simulator(bits):
 
 
 def test_damaged_code_on_the_disk_is_compiled_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("angie.system.caches.cache_folder", lambda name: tmp_path)
+    monkeypatch.setattr("angie.system.machine_code.cache_folder", lambda name: tmp_path)
 
     def counted():
         compiled._machine_code.cache_clear()

@@ -72,7 +72,11 @@ def empty_spectrum(frequencies: Frequencies) -> Floats:
     return np.zeros((2 * len(frequencies.starts), WIDTH), np.float32)
 
 
-@kernel(inline="always")
+def spare_row() -> Floats:
+    """The room for one block that the kernels work in."""
+    return np.empty((2, WIDTH), np.float32)
+
+
 def _vector_turns(turns: Floats, point: int, row: Floats) -> tuple[Any, Any, int]:
     """What `point` turns by from a block's first frequency to each other, and to the next block."""
     angle = 0
@@ -82,14 +86,13 @@ def _vector_turns(turns: Floats, point: int, row: Floats) -> tuple[Any, Any, int
     return get(row, 0), get(row, 1), angle
 
 
-@kernel(inline="always")
 def _next_angle(angle: int, stride: int, starts: Any, block: int, point: int, length: int) -> int:
     if block and starts[np.uint64(block)] - starts[np.uint64(block - 1)] == WIDTH:
         return angle + stride - length * (angle + stride >= length)
     return starts[block] * point % length
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _add(
     out: Floats, spectrum: Floats, point: int, sign: int, frequencies: Frequencies, row: Floats
 ) -> None:
@@ -104,7 +107,7 @@ def _add(
         put(out, 2 * block + 1, get(spectrum, 2 * block + 1) + (sines * cosine + cosines * sine))
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _cost_with(
     spectrum: Floats, point: int, squarings: int, frequencies: Frequencies, row: Floats
 ) -> float:
@@ -130,21 +133,21 @@ def _cost_with(
 
 
 @kernel()
-def add_points(spectrum: Floats, points: Points, frequencies: Frequencies) -> None:
+def add_points(spectrum: Floats, points: Points, frequencies: Frequencies, row: Floats) -> None:
     """Add each point's share to `spectrum`."""
-    row = np.empty((2, WIDTH), np.float32)
     for point in points:
         _add(spectrum, spectrum, np.int64(point), np.int64(1), frequencies, row)
 
 
-@kernel(inline="always")
 def _exponential(word: np.uint64) -> float:
     """-log₂ of a uniform draw, with straight lines between the powers of two."""
-    mantissa, exponent = math.frexp(1 - fraction(word))
-    return 2 - exponent - 2 * mantissa
+    mantissa, halvings = 1 - fraction(word), 0
+    while mantissa < 0.5:
+        mantissa, halvings = 2 * mantissa, halvings + 1
+    return 2 + halvings - 2 * mantissa
 
 
-@kernel(error_model="numpy")
+@kernel()
 def anneal(
     points: Points,
     pattern: int,
@@ -154,13 +157,14 @@ def anneal(
     limits: Limits,
     settings: Round,
     key: Key,
+    without: Floats,
+    row: Floats,
 ) -> tuple[float, int]:
     """Move points of one pattern by the Metropolis rule, keeping `spectrum` and `usage` true.
 
-    An empty `usage` sets no price. Returns the share by which a try changed the cost on average,
-    and the rise in the sum of the squared uses.
+    An empty `usage` sets no price, and `without` is room for a spectrum. Returns the share by which
+    a try changed the cost on average, and the rise in the sum of the squared uses.
     """
-    without, row = np.empty_like(spectrum), np.empty((2, WIDTH), np.float32)
     cost, changes, tried, crowding = 0.0, 0.0, 0, 0
     for visit in range(settings.visits):
         drawn = visit * (TRIES + 2)

@@ -18,6 +18,7 @@ _WORK = 2**30
 _WORK_PER_SAMPLE = 200
 
 Usage = NDArray[np.int64]
+Order = NDArray[np.int64]
 
 
 def balance_points(spec: Spec, points: Points, seed: int) -> None:
@@ -28,13 +29,14 @@ def balance_points(spec: Spec, points: Points, seed: int) -> None:
     for _, rows in chunks(points):
         np.add.at(usage, rows.ravel() % np.int64(len(usage)), 1)
     sidelobes, limits = make_ceilings(spec, points), limits_of(spec)
+    orders = np.empty(len(points), np.int64), np.empty(points.shape[1], np.int64)
     budget = _WORK + _WORK_PER_SAMPLE * points.size
     # First only moves that gain, which disturb the fewest points. Then also level ones, which
     # carry a surplus along until it meets a shortage.
     margin, sweep, last_gain = 2, 0, 0
     while budget > 0 and sweep - last_gain < _PATIENCE and np.ptp(usage) > 1:
-        key = make_key(seed, "balance", sweep)
-        gained, work = _sweep(points, usage, sidelobes, limits, key, margin, budget)
+        key, floor = make_key(seed, "balance", sweep), usage.min()
+        gained, work = _sweep(points, usage, floor, orders, sidelobes, limits, key, margin, budget)
         budget, sweep = budget - work - len(usage), sweep + 1
         if gained:
             last_gain = sweep
@@ -43,16 +45,14 @@ def balance_points(spec: Spec, points: Points, seed: int) -> None:
 
 
 @kernel()
-def _shuffled(count: int, key: Key, drawn: int) -> NDArray[np.int64]:
-    order = np.empty(count, np.int64)
-    for at in range(count):
+def _shuffle(order: Order, key: Key, drawn: int) -> None:
+    for at in range(len(order)):
         other = below(word_at(key, drawn + at), at + 1)
         order[at] = order[other]
         order[other] = at
-    return order
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _least_used(usage: Usage, low: int, high: int, own: int, word: np.uint64) -> int:
     """The least used place from `low` to `high` other than `own`, with ties broken at random."""
     least, ties = 2**62, 0
@@ -69,10 +69,12 @@ def _least_used(usage: Usage, low: int, high: int, own: int, word: np.uint64) ->
     return own
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _sweep(
     points: Points,
     usage: Usage,
+    floor: int,
+    orders: tuple[Order, Order],
     sidelobes: SidelobeCeilings,
     limits: Limits,
     key: Key,
@@ -81,14 +83,17 @@ def _sweep(
 ) -> tuple[bool, int]:
     """Visit the points in random order, and move each to a place used `margin` times less.
 
+    `floor` is the least use, and `orders` is room to shuffle the patterns and their points.
     Returns whether the bank became flatter, and the work done.
     """
     count, samples = points.shape
-    size, floor = len(usage), usage.min()
+    size, (patterns, places) = len(usage), orders
     gained, work = False, 0
-    for pattern in _shuffled(count, key, 0):
+    _shuffle(patterns, key, 0)
+    for pattern in patterns:
         drawn = count + 2 * pattern * samples
-        for at in _shuffled(samples, key, drawn):
+        _shuffle(places, key, drawn)
+        for at in places:
             old = np.int64(points[pattern, at])
             work += 8
             if usage[old % size] - margin < floor:

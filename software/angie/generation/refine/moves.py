@@ -6,11 +6,9 @@ import numpy as np
 
 from angie.points import Points
 from angie.rules import Limits
-from angie.system.compiling import kernel
 
 
-@kernel()
-def window(points: Points, pattern: int, at: int, limits: Limits) -> tuple[int, int]:
+def window(points: Points, pattern: int, at: int, limits: Limits) -> tuple[Any, Any]:
     """The lowest and highest place that the point's frame and its two neighbours allow.
 
     The bank is a loop. A seam that is bad already sets no limit.
@@ -21,11 +19,14 @@ def window(points: Points, pattern: int, at: int, limits: Limits) -> tuple[int, 
     if count * samples == 1:
         return low, high
     point: Any = np.int64(points[pattern, at])
-    before: Any = np.int64(points[pattern, at - 1]) if at else points[pattern - 1, -1] - grid_points
+    if at:
+        before: Any = np.int64(points[pattern, at - 1])
+    else:
+        before = np.int64(points[pattern - 1, -1]) - grid_points
     if at < samples - 1:
         after: Any = np.int64(points[pattern, at + 1])
     else:
-        after = points[(pattern + 1) % count, 0] + grid_points
+        after = np.int64(points[(pattern + 1) % count, 0]) + grid_points
     if min_steps <= point - before <= max_steps:
         low, high = max(low, before + min_steps), min(high, before + max_steps)
     if min_steps <= after - point <= max_steps:

@@ -15,6 +15,7 @@ from angie.generation.refine.annealing import (
     anneal,
     empty_spectrum,
     frequencies_of,
+    spare_row,
 )
 from angie.generators.kernel.bits import make_key
 from angie.metrics.aliases import Offsets, worst_aliases
@@ -138,6 +139,7 @@ class _Run:
         spectra = {at: self._spectrum(self.points[at]) for at in group}
         changes = dict.fromkeys(group, 0.0)
         usage, gap_limits = ledger.usage if ledger else np.zeros(0, np.int64), limits_of(self.spec)
+        room = empty_spectrum(self.frequencies), spare_row()
         for number in range(_ROUNDS):
             remaining = 1 - number / (_ROUNDS - 1)
             temperature = self.hottest * remaining
@@ -152,8 +154,9 @@ class _Run:
                 )
                 key = make_key(self.seed, f"optimise {at}", number)
                 changes[at], crowding = anneal(
-                    self.points, at, spectra[at], usage, self.frequencies, gap_limits, settings, key
-                )
+                    self.points, at, spectra[at], usage, self.frequencies, gap_limits, settings,
+                    key, *room,
+                )  # fmt: skip
                 if ledger:
                     ledger.charge(crowding, len(group), remaining)
                 self._report()
@@ -162,7 +165,7 @@ class _Run:
         spectrum = empty_spectrum(self.frequencies)
         for start in range(0, len(pattern), 1000):  # in parts, so that Ctrl-C is heard
             if not self.stop.is_set():
-                add_points(spectrum, pattern[start : start + 1000], self.frequencies)
+                add_points(spectrum, pattern[start : start + 1000], self.frequencies, spare_row())
         return spectrum
 
     def _alias(self, rows: Points) -> float:

@@ -71,7 +71,7 @@ def _start(by_length: Weights, key: Key) -> int:
     return below(word_at(key, 1), draw(by_length, word_at(key, 0)))
 
 
-@kernel(_nrt=False)  # counting references to the tables would take longer than the draws
+@kernel()
 def _walk(
     values: Integers, gaps: Weights, keys: NDArray[np.uint64], places: Integers, stride: int
 ) -> None:

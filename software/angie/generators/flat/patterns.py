@@ -54,7 +54,7 @@ def _plan(rings: Rings, count: int, seed: int) -> tuple[Ends, Weights, _Halves]:
     return Ends(rings, count, seed), rings.free_parts(), _Halves(levels, weights)
 
 
-@kernel(_nrt=False)  # counting references to the arrays would take longer than the draws
+@kernel()
 def _fill(
     out: Points,
     start: int,
@@ -82,7 +82,7 @@ def _fill(
             points[at] = first + at * base + sign * np.int64(points[at])
 
 
-@kernel(_nrt=False)
+@kernel()
 def _stars_and_bars(sums: Points, total: int, key: Key, marks: Marks) -> None:
     """With no limit on a part, a composition is a choice of places for the bars between parts."""
     bars = len(sums) - 1
@@ -104,7 +104,7 @@ def _stars_and_bars(sums: Points, total: int, key: Key, marks: Marks) -> None:
     sums[bars] = total
 
 
-@kernel(error_model="numpy", _nrt=False)
+@kernel()
 def _by_halves(
     sums: Points, total: int, widest: int, key: Key, free: Weights, halves: _Halves
 ) -> None:
@@ -115,7 +115,8 @@ def _by_halves(
     """
     done, reached, drawn = 0, 0, 0
     for level in range(len(halves.levels)):
-        low, stride, offset, length = halves.levels[level]
+        row = halves.levels[level]
+        low, stride, offset, length = row[0], row[1], row[2], row[3]
         others = (len(sums) - done) // 2
         while True:
             running = reached

@@ -1,10 +1,9 @@
 """Drawing whole numbers from a table of their weights."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from angie.generators.kernel.bits import fraction
@@ -39,15 +38,13 @@ def tabulate(low: int, high: int, weight: Callable[[Floats], Floats]) -> Weights
     return Weights(low, high + 1, width, tails, guide)
 
 
-@njit(forceinline=True)
-def _extent(table: Weights, at: int) -> tuple[int, int]:
+def _extent(table: Weights, at: Any) -> tuple[int, int]:
     """The end of a bin, and its width."""
     start = table.low + at * table.width
     end = min(start + table.width, table.end)
     return end, end - start
 
 
-@njit(forceinline=True, error_model="numpy")
 def weight_of(table: Weights, value: int) -> float:
     """The weight of one value."""
     if not table.low <= value < table.end:
@@ -56,14 +53,12 @@ def weight_of(table: Weights, value: int) -> float:
     return (table.tails[at] - table.tails[at + 1]) / _extent(table, at)[1]
 
 
-@njit(forceinline=True, error_model="numpy")
 def draw(table: Weights, word: np.uint64) -> int:
     """A value by its weight."""
     at = table.guide[word >> np.uint64(64 - _GUIDE_BITS)]
     return _value(table, 0, np.uint64(at), fraction(word) * table.tails[0])
 
 
-@njit(forceinline=True, error_model="numpy")
 def draw_from(table: Weights, least: int, word: np.uint64) -> int:
     """A value by its weight, among those of `least` or more."""
     tails, at = table.tails, np.uint64(0)
@@ -80,7 +75,6 @@ def draw_from(table: Weights, least: int, word: np.uint64) -> int:
     return _value(table, least, max(at, np.uint64(table.guide[share])), target)
 
 
-@njit(forceinline=True, error_model="numpy")
 def _value(table: Weights, least: int, at: np.uint64, target: float) -> int:
     """The value in the last bin, from `at` on, whose tail is above the target."""
     tails = table.tails

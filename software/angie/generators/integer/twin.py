@@ -1,16 +1,11 @@
 """`angie-int`: the on-chip generator's twin, bit for bit, from any frame on."""
 
-from numba import njit
-
-from angie.generators.integer import xorshift
 from angie.generators.integer.constants import BYTE_SUM_MEAN, IntegerConstants
 from angie.generators.integer.reference import first_point
-from angie.generators.integer.xorshift import WORD_BITS, State, jump, seeded
+from angie.generators.integer.xorshift import WORD_BITS, State, jump, seeded, step
 from angie.generators.request import Fill, Request
 from angie.points import Points
 from angie.system.compiling import kernel
-
-_step = njit(inline="always")(xorshift.step)
 
 
 def prepare(request: Request) -> Fill:
@@ -35,7 +30,7 @@ def filler(constants: IntegerConstants) -> Fill:
     return fill
 
 
-@kernel(error_model="numpy")
+@kernel()
 def _kernel(
     out: Points, state: State, first: int, frame: tuple[int, ...], draws: tuple[int, ...]
 ) -> None:
@@ -45,14 +40,14 @@ def _kernel(
     mean_excess, fraction = grid_points // samples - min_steps, grid_points % samples
     x, y, z = state
     for row in out:
-        x, y, z = _step(x, y, z)
+        x, y, z = step(x, y, z)
         next_first = 1 + ((z >> (WORD_BITS - uniform_bits)) * firsts >> uniform_bits)
         reserve = max(0, next_first - min_steps)
         slack, gaps = base_slack + next_first - first, horizon
         carry = horizon * fraction % samples
         row[0] = last = first
         for placed in range(1, samples):
-            x, y, z = _step(x, y, z)
+            x, y, z = step(x, y, z)
             total = (z & 255) + (z >> 8 & 255) + (z >> 16 & 255) + (z >> 24)
             mean = (slack + gaps // 2) // gaps
             low, high = max(0, slack - span * (gaps - 1)), min(span, slack - reserve)

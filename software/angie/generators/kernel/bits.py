@@ -3,7 +3,6 @@
 import hashlib
 
 import numpy as np
-from numba import njit
 
 Key = tuple[np.uint64, np.uint64]
 
@@ -17,7 +16,6 @@ def make_key(seed: int, purpose: str, variant: int = 0) -> Key:
     return low, high
 
 
-@njit(inline="always")
 def mix(word: np.uint64) -> np.uint64:
     """The output function of SplitMix64: each bit of `word` reaches every bit of the result."""
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -25,25 +23,21 @@ def mix(word: np.uint64) -> np.uint64:
     return word ^ (word >> np.uint64(31))
 
 
-@njit(inline="always")
 def word_at(key: Key, index: int) -> np.uint64:
     """The key's word number `index`. The second half keeps two keys' sequences from overlapping."""
     return mix(mix(key[0] + np.uint64(index) * _GOLDEN) ^ key[1])
 
 
-@njit(inline="always")
 def subkey(key: Key, index: int) -> Key:
     """A key for one pattern."""
     return word_at(key, 2 * index), word_at(key, 2 * index + 1)
 
 
-@njit(inline="always")
 def fraction(word: np.uint64) -> float:
     """A uniform draw from [0, 1)."""
     return np.int64(word >> np.uint64(11)) * 2.0**-53
 
 
-@njit(inline="always")
 def below(word: np.uint64, bound: int) -> int:
     """A uniform draw from 0 to `bound - 1`, for a bound up to 2^32: word · bound / 2^64."""
     half, scale = np.uint64(32), np.uint64(bound)

@@ -7,7 +7,6 @@ no library function, so every CPU gives the same bits.
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from angie.generators.kernel.bits import Key, subkey
@@ -28,6 +27,11 @@ _ROOT_HALF_BITS = 0x3F3504F3  # √½ as a float32
 State = NDArray[np.uint32]
 
 
+def make_state() -> State:
+    """Room for the streams of `WIDTH` patterns."""
+    return np.empty((3, WIDTH), np.uint32)
+
+
 def gain_for(variance: float) -> float:
     """The `gain` that gives this variance: σ² ln 2."""
     return variance * 0.6931471805599453
@@ -41,14 +45,12 @@ def seed_streams(state: State, key: Key, first: int) -> None:
         state[0, element], state[1, element], state[2, element] = low, low >> np.uint64(32), high
 
 
-@njit(forceinline=True)
 def _sfc32(a: Vector, b: Vector, c: Vector, counter: int) -> tuple[Vector, Vector, Vector, Vector]:
     """One step of Doty-Humphrey's SFC32: the output and the next state."""
     word = a + b + counter
     return word, b ^ (b >> 9), c + (c << 3), ((c << 21) | (c >> 11)) + word
 
 
-@njit(forceinline=True)
 def _minus_log2(word: Vector) -> Vector:
     """-log2 of the uniform draw in the top 31 bits, to 5e-5 of its value, down to 2^-32."""
     # Split the draw into 2^exponent · (1 + x), with 1 + x between √½ and √2.
@@ -58,12 +60,10 @@ def _minus_log2(word: Vector) -> Vector:
     return signed_to_float(32 - (shifted >> 23)) + x * series
 
 
-@njit(forceinline=True)
 def _signed(value: Vector, word: Vector) -> Vector:
     return bits_as_float(float_as_bits(value) ^ (word << 31))
 
 
-@njit(forceinline=True)
 def normal_pair(radial: Vector, angular: Vector, gain: float) -> tuple[Vector, Vector]:
     """Box-Muller on two words. The tails reach 6.6 σ.
 

@@ -3,11 +3,9 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import njit
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from angie.generators.kernel.simd import trailing_zeros
 from angie.points import Points
 from angie.system.compiling import kernel
 
@@ -19,16 +17,7 @@ def make_marks(highest: int, samples: int) -> Marks:
     return np.zeros(0 if highest > 512 * samples else highest // 64 + 1, np.uint64)
 
 
-@intrinsic
-def _trailing_zeros(typing: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], ir.IntType(1)(1))
-
-    return word(word), generate
-
-
-@njit(forceinline=True)
-def mark(marks: Marks, point: int) -> bool:
+def mark(marks: Marks, point: Any) -> bool:
     """Set a point's bit, and say whether it was set already."""
     word, bit = np.uint64(point >> 6), np.uint64(1) << np.uint64(point & 63)
     before = marks[word]
@@ -36,14 +25,13 @@ def mark(marks: Marks, point: int) -> bool:
     return before & bit != 0
 
 
-@njit(forceinline=True)
 def collect(marks: Marks, points: Points) -> int:
     """Move the marked points to the start of `points`, in order, and return their number."""
     found = 0
     for at in range(len(marks)):
         word, marks[at] = marks[at], 0
         while word:
-            points[np.uint64(found)] = 64 * at + np.int64(_trailing_zeros(word))
+            points[np.uint64(found)] = 64 * at + np.int64(trailing_zeros(word))
             word &= word - np.uint64(1)
             found += 1
     return found

@@ -10,7 +10,6 @@ Points are whole numbers held in floats, which spares all conversions on the way
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from angie.generators.kernel.simd import (
@@ -43,7 +42,6 @@ def make_tile(spec: Spec) -> Tile:
     return aligned[: ROWS * WIDTH].reshape(ROWS, WIDTH)
 
 
-@njit(forceinline=True, error_model="numpy")
 def next_expected(last: Vector, end: Any, divisor: int) -> Vector:
     """last + [(end - last) / divisor], by a multiplication.
 
@@ -53,14 +51,12 @@ def next_expected(last: Vector, end: Any, divisor: int) -> Vector:
     return last + floor((end + (divisor // 2 + 0.5) - last) * (1 / divisor))
 
 
-@njit(forceinline=True)
 def draw_between(low: Vector, high: Vector, expected: Vector, noise: Vector) -> Vector:
     """ANGIE's draw: the noise, scaled by the room to the nearer limit, then held to the limits."""
     room = smaller(magnitude(expected - low), magnitude(high - expected))
     return smaller(larger(expected + nearest(noise * room), low), high)
 
 
-@njit(forceinline=True)
 def keep(out: Points, first: int, column: int, tile: Tile, row: int, points: Vector) -> None:
     """Put a row in the tile, and start to fetch one cache line of those that `store` will write."""
     put(tile, row, points)

@@ -7,11 +7,15 @@ import pytest
 from scipy import stats
 
 import angie
+from angie.generators.flat import weights
 from angie.generators.flat.ends import Ends
 from angie.generators.flat.rings import Rings
-from angie.generators.flat.weights import draw, draw_from, tabulate
+from angie.generators.flat.weights import tabulate
+from angie.system.compiling import kernel
 from support import CASE_A, CASE_B, CASE_D, EXPERIMENT_1, steps_spec
 from support.plain import density_error, rings
+
+draw, draw_from = map(kernel(), (weights.draw, weights.draw_from))
 
 SMALL = [
     steps_spec(9, 3),

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from numba import njit
 from scipy import stats
 
 from angie.generators.kernel.bits import make_key
 from angie.generators.kernel.noise import draw_noise, gain_for, normal_pair, seed_streams
 from angie.generators.kernel.simd import WIDTH, get, put
+from angie.system.compiling import kernel
 
 
 def elements_of(seed, rows, first=0):
@@ -36,16 +36,14 @@ def test_against_plain_sfc32_and_box_muller():
 
 
 def test_the_rarest_words_reach_far_into_the_tails():
-    @njit
-    def convert(words, gain):
-        out = np.empty((2, WIDTH), np.float32)
+    @kernel()
+    def convert(out, words, gain):
         even, odd = normal_pair(get(words, 0), get(words, 1), gain)
         put(out, 0, even)
         put(out, 1, odd)
-        return out
 
     words = np.array([2 ** np.arange(1, WIDTH + 1) - 1, np.full(WIDTH, 2**31 - 1)], np.uint32)
-    normals = convert(words, gain_for(1))
+    convert(normals := np.empty((2, WIDTH), np.float32), words, gain_for(1))
     np.testing.assert_allclose(normals, box_muller(*words), atol=3e-4)
     assert normals.min() < -6.6
 
