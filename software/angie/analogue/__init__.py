@@ -1,0 +1,1 @@
+"""What comes before the converter: signals, and the input that they pass through."""
