@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from angie.errors import InputError
 from angie.recording import csv_writing, sigmf_writing
 from angie.recording.model import Recording
-from angie.recording.names import files_of, is_csv
+from angie.recording.names import files_of, is_csv, require_free
 from angie.recording.sigmf_writing import CHUNK, STEP, VOLTS, header_of, replace_files, write_meta
 from angie.system import atomic
 
@@ -96,9 +96,12 @@ class SigmfAppender:
             return
         blocks = [block.values.astype(VOLTS).tobytes(), block.steps.astype(STEP).tobytes()]
         header = header_of(block, self._lost)
-        if header == self._header:
+        if self._header:
             self._add(blocks)
+            if header != self._header:
+                self._restate(header)
             return
+        require_free(*self._files)
         with atomic.writing(self.file) as meta:
             write_meta(meta, header)
             self._add(blocks)
@@ -107,7 +110,7 @@ class SigmfAppender:
     def close(self) -> None:
         """Add the checksums, and move the instants into the metadata if they fit there.
 
-        On a disk too full for that, the recording stays as it is.
+        If the disk is too full for that, or the metadata is held open, it keeps its third file.
         """
         self._growing.close()
         if not self._header:
@@ -120,8 +123,21 @@ class SigmfAppender:
                     write_meta(meta, header | {"core:sha512": sums["core:sha512"]}, self._steps())
                 self._files.steps.unlink()
                 return
-        with suppress(InputError), atomic.writing(self.file) as meta:
-            write_meta(meta, header | sums)
+        self._restate(header | sums)
+
+    def _restate(self, header: dict[str, Any]) -> None:
+        """Bring the metadata up to date if that can be done. The older still opens the samples."""
+        try:
+            with atomic.writing(self.file) as meta:
+                write_meta(meta, header)
+            self._header = header
+        except InputError as error:
+            # Windows does not replace a file that a viewer holds open, but may write to it.
+            if isinstance(error.__cause__, PermissionError):
+                with suppress(OSError), self.file.open("r+b") as meta:
+                    write_meta(meta, header)
+                    meta.truncate()
+                    self._header = header
 
     def _add(self, blocks: list[bytes]) -> None:
         self._growing.append(blocks)

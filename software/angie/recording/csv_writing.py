@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from angie.files.common import cells
-from angie.recording.sigmf_writing import CHUNK
 
+_ROWS = 2048  # in one call, which holds the interpreter's lock for a millisecond or two
 _MOST_PLAIN_STEP = 10**12  # beyond it, fifteen digits may not tell two times apart
 
 
@@ -20,8 +20,8 @@ def heading(channels: int) -> bytes:
 def rows(recording: Any) -> Iterator[bytes]:
     """The lines of a `Recording`, some at a time."""
     times = recording.times
-    for at in range(0, len(recording), CHUNK):
-        part = slice(at, at + CHUNK)
+    for at in range(0, len(recording), _ROWS):
+        part = slice(at, at + _ROWS)
         time = "%r" if recording.steps[part][-1] > _MOST_PLAIN_STEP else "%.15g"
         table = np.column_stack((times[part], recording.values[part]))
         yield cells.formatted(time + ",%.9g" * recording.channels + "\n", table)

@@ -145,16 +145,20 @@ class Recording:
         return f"<Recording of {len(self)} samples{channels}, {self.lost} lost, {self.spec!r}>"
 
 
-def load_recording(path: atomic.PathLike, *, frames: range | None = None) -> Recording:
+def load_recording(
+    path: atomic.PathLike, *, frames: range | None = None, member: str | None = None
+) -> Recording:
     """Read a SigMF recording that `Recording.save` or `angie capture` wrote, or is writing.
 
     Parameters
     ----------
     path : str or Path
-        Any of its files, or their common stem.
+        Any of its files, their common stem, or an archive that holds them.
     frames : range or None
         Read only these frames, as from a recording too long for memory. The steps and `lost`
         stay those of the whole, and the checksums are not tested.
+    member : str or None
+        Which recording to read, if `path` is a SigMF archive or a zip of several.
 
     Returns
     -------
@@ -169,4 +173,8 @@ def load_recording(path: atomic.PathLike, *, frames: range | None = None) -> Rec
         isinstance(frames, range) and frames.step == 1 and 0 <= frames.start < frames.stop
     ):
         raise InputError(f"frames must be a range such as range(10, 20), not {quoted(frames)}")
-    return load_sigmf(path, Recording, frames)
+    from angie.files.archives import unpacked
+
+    plain = unpacked(path, member)
+    with plain.named_in_errors():
+        return load_sigmf(plain.path, Recording, frames)

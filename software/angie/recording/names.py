@@ -46,3 +46,18 @@ def require_writable(path: atomic.PathLike) -> None:
     """Refuse now a place that could not take the recording once it has begun."""
     for file in (Path(path),) if is_csv(path) else files_of(path):
         atomic.require_writable(file)
+        require_free(file)
+
+
+def require_free(*files: Path) -> None:
+    """Refuse files that Windows would not replace, before any other of a recording is replaced."""
+    for file in filter(os.path.isfile, files):
+        try:
+            file.rename(file)  # changes nothing, but fails where replacing it would
+        except PermissionError as error:
+            raise InputError(
+                f"cannot replace {file}: {error.strerror}. "
+                "Close any program that has it open, or choose another name"
+            ) from error
+        except OSError:
+            pass  # the write itself will say what is wrong

@@ -1,5 +1,7 @@
 """Reads the recordings of `sigmf_writing`, of every version, finished or not."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 from collections.abc import Callable

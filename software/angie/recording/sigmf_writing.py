@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie.errors import InputError
-from angie.recording.names import STEPS, files_of
+from angie.recording.names import STEPS, files_of, require_free
 from angie.system import atomic
 
 FORMAT_VERSION = 3
@@ -55,6 +55,7 @@ def save_sigmf(path: atomic.PathLike, recording: Any) -> Path:
     volts = np.ascontiguousarray(recording.values, VOLTS).ravel()
     header = header_of(recording, recording.lost)
     header["core:sha512"] = hashlib.sha512(volts.data).hexdigest()
+    require_free(*files)
     # Every draft is on the disk before any takes the place of an older file.
     with atomic.writing(files.meta) as meta:
         if len(steps) <= MOST_SAMPLES:

@@ -1,9 +1,12 @@
+import json
+import re
+
 import numpy as np
 import pytest
 import sigmf
 
-from angie import InputError
-from angie.recording import Recording, load_recording
+from angie import InputError, Trigger
+from angie.recording import Recording, load_recording, sigmf_writing
 from angie.recording.appending import appender
 from support import EXPERIMENT_1
 from support.pages import ROOT
@@ -56,3 +59,14 @@ def test_the_stored_recording_of_version_3_still_reads():
     stored = load_recording(ROOT / "tests" / "fixtures" / "recording-v3")
     assert (stored.spec, stored.lost, stored.steps.tolist()) == (EXPERIMENT_1, 1, [3, 10, 1001])
     assert stored.values.tolist() == [[0, 1], [0.25, -1.25], [3.25, 0.5]]
+
+
+def test_the_extensions_page_defines_each_key_that_is_written(tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "angie.sigmf-ext.md").read_text(encoding="utf-8")
+    triggered = Recording(EXPERIMENT_1, STEPS, VALUES, trigger=Trigger(0, 1e-9))
+    header = json.loads(triggered.save(tmp_path / "short").read_text())["global"]
+    monkeypatch.setattr(sigmf_writing, "MOST_SAMPLES", 1)
+    header |= json.loads(triggered.save(tmp_path / "long").read_text())["global"]
+    written = {key for key in header if key.startswith("angie:")}
+    assert written == set(re.findall(r"(?m)^\| `(angie:\w+)`", page))
+    assert f"v{header['core:extensions'][0]['version']}" in page.splitlines()[0]

@@ -110,6 +110,53 @@ def test_an_older_recording_outlives_a_capture_that_brings_nothing():
     assert load_recording("take").values.tolist() == [2] and len(list(Path().iterdir())) == 2
 
 
+@pytest.fixture
+def held(monkeypatch):
+    """The names of files that a viewer has open, which Windows neither replaces nor deletes."""
+    names = set()
+
+    def as_on_windows(call):
+        def checked(*paths, **options):
+            if names & {Path(path).name for path in paths}:
+                raise PermissionError(13, "Access is denied")
+            return call(*paths, **options)
+
+        return checked
+
+    for name in "replace", "rename", "unlink":
+        monkeypatch.setattr(os, name, as_on_windows(getattr(os, name)))
+    return names
+
+
+@pytest.mark.parametrize("ending", [".sigmf-meta", ".sigmf-data", ".angie-steps"])
+def test_a_viewer_that_holds_a_file_open_costs_no_sample(held, ending):
+    def up(data):
+        if board.strobes == 640:
+            assert opened.wait(60)
+        return b"" if board.strobes == 704 else data
+
+    def watch(block, so_far):
+        held.add(f"take{ending}")
+        opened.set()
+
+    board, opened = FakeBoard(EXPERIMENT_1), threading.Event()
+    summary = record(BadCable(board, up=up), path="take", frames=50, watch=watch)
+    kept = load_recording("take")
+    assert (len(kept), kept.lost) == (summary.samples, summary.lost) == (4936, 64)
+    sigmf.fromfile("take.sigmf-meta").validate()
+
+
+@pytest.mark.parametrize("ending", [".sigmf-meta", ".sigmf-data"])
+def test_an_older_recording_that_is_held_open_is_refused_at_once_and_stays_whole(held, ending):
+    Recording(EXPERIMENT_1, [1], [2.0]).save("take")
+    held.add(f"take{ending}")
+    board, newer = FakeBoard(EXPERIMENT_1), Recording(EXPERIMENT_1, [1, 2], [0, 0])
+    for write in lambda: record(board, path="take", frames=1), lambda: newer.save("take"):
+        with pytest.raises(InputError, match=f"take{ending}: .*Close any program"):
+            write()
+    assert (board.strobes, load_recording("take").values.tolist()) == (0, [2])
+
+
 def test_ctrl_c_stops_the_board_and_finishes_the_file():
     def interrupt(board):
         raise KeyboardInterrupt
