@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from angie import Bank, CheckError, InputError, SetupError, Spec, converters
+from angie import Bank, CheckError, InputError, SetupError, Spec
 from angie.bank import origin
 from angie.errors import quoted
 from angie.generation.drawing import make_request
@@ -79,6 +79,9 @@ class Project:
         The speed of the capture design's UART.
     adc_channel : int or "vp", optional
         The XADC's input.
+    channels : int
+        How many converters sample together, such as 2 for both of a Pmod AD1. They share the
+        pins `start` and `sclk`, and have one each of `data`, `data1` and so on.
 
     Raises
     ------
@@ -98,15 +101,17 @@ class Project:
         adc: str | None = None,
         baud: int | None = None,
         adc_channel: int | str | None = None,
+        channels: int = 1,
     ) -> None:
         if isinstance(design, Bank):
             design = Design(design.spec, design)
         if not isinstance(design, Design | Spec):
             raise InputError(f"a project needs a Bank or a Design, not {quoted(design)}")
         self.board = find_board(board)
-        choices = Choices(lanes, clocks_per_step, pins or {}, pulse_width, adc, baud, adc_channel)
+        link = adc, baud, adc_channel, channels
+        choices = Choices(lanes, clocks_per_step, pins or {}, pulse_width, *link)
         self.layout = self._lay_out(design, choices)
-        self._sources = self.layout.files | {f"{TOP}.txt": self._description(design, adc)}
+        self._sources = self.layout.files | {f"{TOP}.txt": self._description(design)}
         self._files: dict[str, str] | None = None
 
     @property
@@ -163,13 +168,13 @@ class Project:
         top = driver if choices.adc is None else capture
         return top.lay_out(design, self.board, choices)
 
-    def _description(self, design: Design | Spec, adc: str | None) -> str:
+    def _description(self, design: Design | Spec) -> str:
         board, spec = self.board, design if isinstance(design, Spec) else design.spec
-        plays = _patterns(design) if adc is None and isinstance(design, Design) else None
+        plays = self.layout.plays
         rows = [
             ("board", f"{board.title} ({board.device})"),
             ("spec", repr(spec)),
-            ("design", plays or f"capture with the {converters.find(adc or '').name}"),
+            ("design", _patterns(plays) if isinstance(plays, Design) else capture.title(plays)),
             *self.layout.rows(),
         ]
         if board.platform is not None:

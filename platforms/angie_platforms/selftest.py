@@ -34,6 +34,6 @@ class SelftestProject(Project):
         layout, self.setup = selftest.lay_out(design.bank, self.board, choices)
         return layout
 
-    def _description(self, design: Design | Spec, adc: str | None) -> str:
+    def _description(self, design: Design | Spec) -> str:
         test = f"angie selftest, with a jumper between {self.setup.jumper}"
-        return f"{super()._description(design, adc)}{'for':8}{test}\n"
+        return f"{super()._description(design)}{'for':8}{test}\n"

@@ -72,6 +72,10 @@ def run(
     clocks_per_step: int | None = None,
     pins: Mapping[str, str] | None = None,
     pulse_width: Quantity | None = None,
+    adc: str | None = None,
+    channels: int = 1,
+    baud: int | None = None,
+    adc_channel: int | str | None = None,
     progress: Listener | None = None,
     warn: Listener = warnings.warn,
     **drawing: Any,
@@ -82,8 +86,8 @@ def run(
     ----------
     patterns : Spec or Bank
         A spec to draw patterns for, or a bank that is drawn already.
-    board, lanes, clocks_per_step, pins, pulse_width
-        As for `Project`.
+    board, lanes, clocks_per_step, pins, pulse_width, adc, channels, baud, adc_channel
+        As for `Project`. With `adc` the board gets the capture design, with room for the bank.
     folder : path
         It gets bank.npz, the project and the bitstream. A refusal leaves it as it was.
     on_chip : bool
@@ -117,17 +121,18 @@ def run(
         raise InputError(f"a bank is drawn already: leave out `{next(iter(drawing), 'on_chip')}`")
     spec = patterns if isinstance(patterns, Spec) else patterns.spec
     board, progress = find_board(board), progress or (lambda title: None)
-    choices = Choices(lanes, clocks_per_step, pins or {}, pulse_width)
-    clocking = driver_clocking(spec, board, choices, on_chip=on_chip)
+    choices = Choices(
+        lanes, clocks_per_step, pins or {}, pulse_width, adc, baud, adc_channel, channels
+    )
+    # A capture design keeps gaps in its RAM, whatever its lanes.
+    rom_lanes = 1 if adc else driver_clocking(spec, board, choices, on_chip=on_chip).lanes
 
     progress("generating and checking patterns")
     if on_chip:
         bank = _first_frames(spec, drawing)
     else:
         drawing["progress"] = _in_fifths("optimising", progress)
-        bank = (
-            patterns if isinstance(patterns, Bank) else _draw(spec, board, clocking.lanes, drawing)
-        )
+        bank = patterns if isinstance(patterns, Bank) else _draw(spec, board, rom_lanes, drawing)
     metrics = _measure(bank)
     if advice := better_generator(spec, bank.points, origin(bank), on_chip=on_chip):
         warn(advice)
@@ -143,6 +148,7 @@ def run(
     project.write(folder, progress=progress)
     bank.save(Path(folder, BANK_FILE))
     progress("simulating")
+    clocking = project.layout.clocking
     simulation = simulate(design, clocks_per_step=clocking.clocks_per_step, lanes=clocking.lanes)
     if simulation.mismatches:
         raise CheckError(f"the driver failed in simulation: {'; '.join(simulation.lines)}")

@@ -39,7 +39,7 @@ class FakeBoard:
 
     def reset(self):
         self.decoder, self.out = Decoder(), b""
-        self.answered = self.sent = self.strobes = self.wanted = self.underrun = 0
+        self.answered = self.sent = self.strobes = self.wanted = self.underrun = self.lock_lost = 0
         self.ram, self.seed = b"", None
 
     def write(self, data):
@@ -82,7 +82,7 @@ class FakeBoard:
             self.wanted = self.strobes
 
     def _status(self):
-        flags = (self.strobes < self.wanted) | self.underrun << 1
+        flags = (self.strobes < self.wanted) | self.underrun << 1 | self.lock_lost << 2
         counts = len(self.ram) // 2, self.strobes % 2**32, 0, 0, 0
         self._send(Reply.STATUS, struct.pack("<BB5I", self.answered, flags, *counts))
 

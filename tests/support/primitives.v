@@ -2,36 +2,51 @@
 // written from the families' user guides. These are not the vendors' models.
 `timescale 1ns / 1fs
 
-// Runs a tenth too fast until it locks, so that logic which does not wait gives wrong times.
-module any_pll #(parameter real RATIO = 1) (input reference, output reg clock, output reg locked);
-  real first, half;
+// Runs a tenth too fast until it locks, so that logic which does not wait gives wrong times. If the
+// reference stops, so does the clock, and then the lock is lost. A STUBBORN one then needs a reset.
+module any_pll #(parameter real RATIO = 1, parameter STUBBORN = 0) (
+  input reference, reset, output reg clock, output reg locked);
+  real first, half, due = 45_000;
+  reg alive = 1, moved = 1, stuck = 0;
+  always @(posedge reference) moved = 1;
+  always #200.001 {alive, moved} = {moved, 1'b0};
+  always @(negedge alive) stuck = STUBBORN;
+  always @(posedge reset) begin
+    if (locked) $fatal(1, "the PLL was reset while it was locked");
+    stuck = 0;
+  end
   initial begin
     {clock, locked} = 0;
     @(posedge reference) first = $realtime;
     @(posedge reference) half = ($realtime - first) / RATIO / 2;
-    while ($realtime < 40_000) #(0.9 * half) clock = !clock;
-    clock = 0;
-    #(45_000 - $realtime) locked = 1;
-    forever begin clock = !clock; #(half); end
+    forever begin
+      while ($realtime < due - 5000) #(0.9 * half) clock = !clock;
+      clock = 0;
+      #(due - $realtime) locked = 1;
+      while (alive) begin clock = !clock; #(half); end
+      #100 {clock, locked} = 0;
+      wait (alive && !stuck) due = $realtime + 8000;
+    end
   end
 endmodule
 
 module SB_PLL40_CORE (input REFERENCECLK, RESETB, BYPASS, output PLLOUTGLOBAL, LOCK);
   parameter FEEDBACK_PATH = "", DIVR = 0, DIVF = 0, DIVQ = 0, FILTER_RANGE = 0;
-  any_pll #((DIVF + 1.0) / (DIVR + 1.0) / 2.0 ** DIVQ) pll (REFERENCECLK, PLLOUTGLOBAL, LOCK);
+  any_pll #((DIVF + 1.0) / (DIVR + 1.0) / 2.0 ** DIVQ) pll (
+    REFERENCECLK, 1'b0, PLLOUTGLOBAL, LOCK);
 endmodule
 
 module EHXPLLL (input CLKI, CLKFB, RST, STDBY, output CLKOP, CLKOS, LOCK);
   parameter FEEDBK_PATH = "", CLKI_DIV = 1, CLKFB_DIV = 1, CLKOP_DIV = 1, CLKOS_DIV = 1;
   parameter CLKOP_ENABLE = "", CLKOS_ENABLE = "", CLKOP_CPHASE = 0, CLKOS_CPHASE = 0;
-  any_pll #(1.0 * CLKFB_DIV * CLKOP_DIV / CLKI_DIV / CLKOS_DIV) pll (CLKI, CLKOS, LOCK);
+  any_pll #(1.0 * CLKFB_DIV * CLKOP_DIV / CLKI_DIV / CLKOS_DIV) pll (CLKI, RST, CLKOS, LOCK);
 endmodule
 
 module MMCME2_BASE (input CLKIN1, CLKFBIN, RST, PWRDWN, output CLKFBOUT, CLKOUT1, CLKOUT2, LOCKED);
   parameter real CLKIN1_PERIOD = 0, CLKFBOUT_MULT_F = 5;
   parameter DIVCLK_DIVIDE = 1, CLKOUT1_DIVIDE = 1, CLKOUT2_DIVIDE = 1;
-  any_pll #(CLKFBOUT_MULT_F / DIVCLK_DIVIDE / CLKOUT1_DIVIDE) slow (CLKIN1, CLKOUT1, LOCKED);
-  any_pll #(CLKFBOUT_MULT_F / DIVCLK_DIVIDE / CLKOUT2_DIVIDE) fast (CLKIN1, CLKOUT2, );
+  any_pll #(CLKFBOUT_MULT_F / DIVCLK_DIVIDE / CLKOUT1_DIVIDE, 1) slow (CLKIN1, RST, CLKOUT1, LOCKED);
+  any_pll #(CLKFBOUT_MULT_F / DIVCLK_DIVIDE / CLKOUT2_DIVIDE, 1) fast (CLKIN1, RST, CLKOUT2, );
 endmodule
 
 module STARTUPE2 (output reg EOS = 0);
@@ -53,6 +68,7 @@ endmodule
 module any_gearbox #(parameter N = 2) (input slow, fast, reset, input [N-1:0] word, output reg q = 0);
   reg [N-1:0] shifting = 0;
   always @(posedge slow) shifting <= #0.1 reset ? 0 : word;
+  always @(posedge reset) {shifting, q} <= 0;
   always @(fast) {shifting, q} <= #0.01 {1'b0, shifting};
 endmodule
 

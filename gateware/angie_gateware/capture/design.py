@@ -1,39 +1,51 @@
 # amaranth: UnusedElaboratable=no
-"""The whole capture design, and the control of a capture."""
+"""The whole capture design: a controller behind a UART."""
 
 import math
 import warnings
-from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from amaranth import Cat, Const, Module, ResetInserter, Signal, Value
-from amaranth.lib import data, wiring
+from amaranth import Module
+from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from angie.converters import ConverterLike, above_zero
+from angie.converters.converter import ROUND_TRIP
 from angie.errors import InputError, quoted, whole_number
-from angie.link.protocol import BAUD, BITS_A_BYTE, Codes, Command, Identity, TriggerTiming
+from angie.link.protocol import BAUD, Codes, Identity, TriggerTiming
 from angie.spec import Spec
 from angie.units import Quantity, parse_frequency
 from angie_gateware import onchip
-from angie_gateware.adc import front_end
-from angie_gateware.adc.serial import SerialFrontEnd
-from angie_gateware.capture.queue import SampleQueue
+from angie_gateware.adc import XADC, FrontEnd, fitted
+from angie_gateware.adc.parallel import PipelinedFrontEnd
+from angie_gateware.capture.controller import Controller
 from angie_gateware.capture.ram import Ram
-from angie_gateware.capture.replies import Replies
 from angie_gateware.capture.sizes import MOST_WORDS, checked_patterns, padded
 from angie_gateware.driver.component import Driver
-from angie_gateware.link.framing import Unframer
 from angie_gateware.link.uart import Uart, checked_baud
 from angie_gateware.sampler.chain import Chain, step_in_clocks
 
 FIFO_DEPTH = 2048
 _FIFO_STEP = 64
-# A packet that is not full leaves after the time of so many bytes, or these seconds if sooner.
-_PATIENCE_BYTES, _PATIENCE = 1024, Fraction(1, 10)
-_STROBE_STAGES = 3  # from the driver's enable to the front end
-_START = data.StructLayout({"seed": 64, "count": 32})
+
+
+def front_end_for(
+    spec: Spec, adc: ConverterLike, clock: Quantity, *, io_registers: bool = False, **options: Any
+) -> FrontEnd:
+    """A capture design's. A pipelined converter gets time for the pads, if the grid allows."""
+    front = fitted(adc, clock, spec.grid, io_registers=io_registers, divided=True, **options)
+    if isinstance(front, PipelinedFrontEnd):
+        shortest, easy = (
+            front.period,
+            math.ceil((front.converter.access + ROUND_TRIP) * front.clock),
+        )
+        with suppress(InputError):
+            front.divide(spec.grid, max(shortest, easy))
+        if not front.suits(spec):
+            front.divide(spec.grid, shortest)
+    return front
 
 
 class Capture(wiring.Component):
@@ -61,6 +73,9 @@ class Capture(wiring.Component):
         How many the RAM holds; None gives as many as fit 4,096 words. With `on_chip` it only warns.
     fifo_depth : int
         How many samples can wait for the link, rounded down to a multiple of 64.
+    channels : int
+        How many converters share all pins but the data, as for `front_end`. A sample then has a
+        code from each, and the link carries that many times fewer samples.
     channel : int or None
         The XADC's input, as for `front_end`.
     full_scale : float or None
@@ -69,7 +84,7 @@ class Capture(wiring.Component):
     bandwidth : str, number or None
         The analogue bandwidth of your input, if known. The host warns of a band beyond it.
     io_registers : bool
-        You put one register on each of a serial converter's pins, in and out. The strobes are
+        You put one register on each of the converter's pins, in and out. The strobes are
         then a clock later too, so the sampling edge leaves yours one clock after `sample_now`.
         With the XADC it only warns.
     lanes : int
@@ -82,7 +97,7 @@ class Capture(wiring.Component):
     ----------
     trigger_delay, trigger_uncertainty : Fraction or None
         As in `angie.Trigger`: point n is sampled `trigger_delay` + n steps after the edge, give or
-        take half a clock, or with lanes half a step.
+        take half a clock; or half a step with lanes, or half a pipelined converter's period.
     trigger_period : Fraction or None
         The seconds after an edge from which the next is sure to start a frame, if the FIFO has
         room for one. Edges that start none are counted for the host, and do nothing else.
@@ -102,6 +117,9 @@ class Capture(wiring.Component):
         lane, from your deserialiser, and the frame is timed from the lane of the edge.
     running : Out(1)
         High from the host's START until the last sample is sent.
+    unlocked : In(1)
+        If your PLL loses its lock, raise this for a clock or more while you reset the design. The
+        host then says why its capture ended. Keep it low until the PLL's first lock.
 
     Raises
     ------
@@ -120,6 +138,7 @@ class Capture(wiring.Component):
         baud: int = BAUD,
         patterns: int | None = None,
         fifo_depth: int = FIFO_DEPTH,
+        channels: int = 1,
         channel: int | None = None,
         full_scale: float | None = None,
         bandwidth: Quantity | None = None,
@@ -130,30 +149,34 @@ class Capture(wiring.Component):
         if not isinstance(spec, Spec):
             raise InputError(f"a capture design needs an angie.Spec, not {quoted(spec)}")
         self.spec = spec
-        self.front_end = front_end(adc, clock, channel=channel, lanes=lanes)
+        self.front_end = front_end_for(
+            spec,
+            adc,
+            clock,
+            io_registers=io_registers,
+            channel=channel,
+            lanes=lanes,
+            channels=channels,
+        )
         self.clock, self.lanes = self.front_end.clock, self.front_end.lanes
-        self.triggered = bool(triggered)
+        self.channels, self.triggered = self.front_end.channels, bool(triggered)
         self.baud = checked_baud(baud, self.clock)
         clocks_per_step = step_in_clocks(spec, self.clock, self.lanes)
         self.front_end.check(spec)
-        converter, serial = self.front_end.converter, isinstance(self.front_end, SerialFrontEnd)
+        converter, has_pins = self.front_end.converter, not isinstance(self.front_end, XADC)
         for ignored, reason in (
             (variance is not None and not on_chip, "`variance` is ignored without `on_chip=True`"),
             (patterns is not None and on_chip, "`patterns` is ignored: `on_chip` needs no RAM"),
-            (io_registers and not serial, "`io_registers` is ignored: the XADC has no pins"),
+            (io_registers and not has_pins, "`io_registers` is ignored: the XADC has no pins"),
         ):
             if ignored:
                 warnings.warn(reason, stacklevel=2)
-        self.io_registers = io_registers and serial
-        self.front_end.pin_delay = 2 * self.io_registers
+        self.io_registers = io_registers and has_pins
         self.full_scale = above_zero("`full_scale`", full_scale, "volts") or converter.full_scale
         hertz = None if bandwidth is None else parse_frequency(bandwidth, "`bandwidth`")
         self.bandwidth = above_zero("`bandwidth`", hertz, "hertz")
         depth = whole_number("`fifo_depth`", fifo_depth, _FIFO_STEP, MOST_WORDS)
         self.fifo_depth = depth = depth - depth % _FIFO_STEP
-        patience = min(_PATIENCE, Fraction(_PATIENCE_BYTES * BITS_A_BYTE, self.baud))
-        self._queue = SampleQueue(converter.bits, depth, math.ceil(patience * self.clock))
-        self.memories = list(self._queue.memories)
 
         self.patterns = None if on_chip else checked_patterns(spec, patterns)
         step: dict[str, Any] = {"clocks_per_step": clocks_per_step, "lanes": self.lanes}
@@ -164,14 +187,14 @@ class Capture(wiring.Component):
         else:
             source = Ram(padded(spec, self.lanes) if triggered else spec, self.patterns)
             self.variance, words = None, source.depth
-            self.memories.append((source.width, words))
         self._chain = Chain(Driver(source, triggered=self.triggered, **step), self.front_end)
         self.longest_gap: int = source.longest_gap
         head = converter.name, spec, self.variance or 0.0, self.longest_gap, words, depth, self.baud
         codes = Codes(converter.bits, converter.signed)
-        self.identity = Identity(*head, codes, self.full_scale, self.bandwidth, self._add_trigger())
-        self._identity = self.identity.encode()
-        self._strobes = Signal(32, name="strobes")
+        inputs = self.full_scale, self.bandwidth, self._add_trigger(), self.channels
+        self.identity = Identity(*head, codes, *inputs)
+        self._controller = Controller(self._chain, self.identity)
+        self.memories = self._controller.queue.memories + ([(source.width, words)] if words else [])
         members = {
             "rx": In(1, init=1),
             "tx": Out(1, init=1),
@@ -179,6 +202,7 @@ class Capture(wiring.Component):
             "sample_now": Out(self.lanes),
             "frame_start": Out(self.lanes),
             "running": Out(1),
+            "unlocked": In(1),
         }
         super().__init__(members | ({"trigger": In(self.lanes)} if triggered else {}))
 
@@ -189,8 +213,10 @@ class Capture(wiring.Component):
         if self._chain.trigger_input is None:
             return None
         clocks = self._chain.trigger_input.delay + self.front_end.latency + self.io_registers
+        period = self.front_end.period  # it samples at the next of these
+        clocks += Fraction(period - 1, 2)
         self.trigger_delay = delay = clocks / self.clock - self.spec.grid
-        self.trigger_uncertainty = uncertainty = 1 / (2 * self.lanes * self.clock)
+        self.trigger_uncertainty = uncertainty = period / (2 * self.lanes * self.clock)
         self.trigger_period = (self._chain.driver.trigger_period + 1) / self.clock
         return TriggerTiming(
             self._chain.driver.source.frame_steps, float(delay), float(uncertainty)
@@ -198,108 +224,21 @@ class Capture(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        front, queue, driver = self.front_end, self._queue, self._chain.driver
         m.submodules.uart = uart = Uart(self.clock / self.baud)
-        m.submodules.commands = commands = Unframer()
-        m.submodules.replies = replies = Replies(self._identity, front.converter.bits)
-        m.d.comb += [uart.rx.eq(self.rx), self.tx.eq(uart.tx)]
-        wiring.connect(m, uart.received, commands.wire)
-        wiring.connect(m, replies.wire, uart.to_send)
-        wiring.connect(m, queue.runs, replies.runs)
-        wiring.connect(m, queue.codes, replies.codes)
-        wiring.connect(m, self._chain.adc, wiring.flipped(self.adc))
-
-        # A command that repeats the last one's number is a retry: it is answered, but not obeyed.
-        last_number, obey, argument = Signal(8), Signal(), Signal(_START)
-        m.d.sync += obey.eq(commands.intact & (commands.number != last_number))
-        with m.If(commands.intact):
-            m.d.sync += last_number.eq(commands.number)
-        with m.If(commands.payload.valid):
-            m.d.sync += argument.eq(Cat(argument.as_value()[8:], commands.payload.payload))
-
-        def ordered(command: Command) -> Value:
-            return obey & (commands.kind == command) & (command == Command.STOP or ~self.running)
-
-        loaded = self._load(m, commands, ordered, argument.seed)
-        counts = self._sample(m, ordered(Command.START), ordered(Command.STOP), argument.count)
-
-        identify, was_running = commands.kind == Command.IDENTIFY, Signal()
-        flags = Cat(self.running, driver.underrun, Const(0, 6))
-        acknowledge = Signal()  # in step with `obey`, so that the answer shows the command's effect
-        m.d.sync += [acknowledge.eq(commands.intact), was_running.eq(self.running)]
+        m.submodules.controller = controller = self._controller
+        wiring.connect(m, controller.replies, uart.to_send)
+        wiring.connect(m, controller.adc, wiring.flipped(self.adc))
         m.d.comb += [
-            replies.identify.eq(acknowledge & identify),
-            replies.report.eq((acknowledge & ~identify) | (was_running & ~self.running)),
-            replies.status.eq(Cat(last_number, flags, loaded, counts)),
+            uart.rx.eq(self.rx),
+            self.tx.eq(uart.tx),
+            # The UART's bytes are so far apart that the controller is always ready for them.
+            controller.commands.valid.eq(uart.received.valid),
+            controller.commands.payload.eq(uart.received.payload),
+            controller.unlocked.eq(self.unlocked),
+            self.sample_now.eq(controller.sample_now),
+            self.frame_start.eq(controller.frame_start),
+            self.running.eq(controller.running),
         ]
+        if self.triggered:
+            m.d.comb += controller.trigger.eq(self.trigger)
         return m
-
-    def _load(
-        self, m: Module, commands: Unframer, ordered: Callable[[Command], Value], seed: Value
-    ) -> Value:
-        """Let the host fill the RAM or set the seed. Returns the count of words in the RAM."""
-        source: Any = self._chain.driver.source
-        if self.patterns is None:
-            with m.If(ordered(Command.START)):
-                m.d.sync += source.seed_in.eq(seed)
-            return Const(0, 32)
-        m.d.comb += [
-            source.load.payload.eq(commands.payload.payload),
-            source.load.valid.eq(commands.payload.valid),
-            source.begin.eq(commands.begin),
-            source.commit.eq(ordered(Command.APPEND)),
-            source.clear.eq(ordered(Command.CLEAR)),
-        ]
-        return source.loaded
-
-    def _sample(self, m: Module, start: Value, stop: Value, count: Value) -> Value:
-        """Take `count` samples after `start`, or no end if 0. Returns the status's counts."""
-        front, queue, chain, strobes = self.front_end, self._queue, self._chain, self._strobes
-        restart, requested, missed, endless = Signal(), Signal(32), Signal(32), Signal()
-        m.submodules.chain = chain
-        m.submodules.queue = ResetInserter(restart)(queue)
-        early = self._triggers(m, restart) if self.triggered else Const(0, 32)
-
-        m.d.sync += [restart.eq(start), endless.eq(requested == 0)]
-        with m.If(start):
-            m.d.sync += [requested.eq(count), strobes.eq(strobes.init), missed.eq(0)]
-        with m.Elif(chain.strobe.any()):
-            m.d.sync += [strobes.eq(strobes + 1), missed.eq(missed + ~chain.taken)]
-        with m.If(restart):
-            m.d.sync += chain.enable.eq(1)
-        with m.Elif(stop | chain.driver.underrun | (~endless & (strobes == requested))):
-            m.d.sync += chain.enable.eq(0)
-
-        # A sample is known by the number of its strobe, so no loss can shift a later one.
-        with m.If(chain.strobe.any() & chain.taken):
-            m.d.sync += queue.index.eq(strobes)
-        # The last strobe may still be in the driver and the trigger, and its code in the registers.
-        active = chain.enable | (self.running & front.busy)
-        lately = Signal(_STROBE_STAGES + front.pin_delay)
-        m.d.sync += lately.eq(Cat(active, lately))
-        sampling = active | lately.any() | chain.codes.valid
-        m.d.sync += self.running.eq(start | restart | sampling | (queue.level != 0))
-        wiring.connect(m, chain.codes, queue.samples)
-        m.d.comb += [
-            chain.restart.eq(restart),
-            queue.flush.eq(~sampling),
-            self.sample_now.eq(chain.sample_now),
-            self.frame_start.eq(chain.frame_start),
-        ]
-        return Cat(strobes, missed, queue.dropped, early)
-
-    def _triggers(self, m: Module, restart: Value) -> Value:
-        """Start a frame at each edge, if the FIFO has room. Returns the count of the rest."""
-        chain, queue, has_room, early = self._chain, self._queue, Signal(), Signal(32)
-        # The last sample of the frame before may not have reached the FIFO yet.
-        m.d.sync += has_room.eq(queue.level <= max(0, self.fifo_depth - self.spec.samples - 1))
-        m.d.comb += [
-            chain.trigger.eq(self.trigger),
-            chain.hold_off.eq(~has_room),
-            queue.hurry.eq(chain.driver.ready & ~has_room),
-        ]
-        with m.If(restart):
-            m.d.sync += early.eq(0)
-        with m.Elif(chain.early):
-            m.d.sync += early.eq(early + 1)
-        return early

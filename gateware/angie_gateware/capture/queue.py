@@ -9,7 +9,7 @@ from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from angie.link.packets import LONGEST_PAYLOAD
-from angie.link.protocol import INDEX_BYTES, packet_samples
+from angie.link.protocol import INDEX_BYTES
 from angie_gateware.adc.base import delayed
 from angie_gateware.building_blocks import countdown, sticky_bit
 
@@ -17,7 +17,7 @@ RUN = data.StructLayout({"first": 8 * INDEX_BYTES, "count": range(LONGEST_PAYLOA
 
 
 class SampleQueue(wiring.Component):
-    """Groups samples with consecutive indices into runs, each of which becomes a packet.
+    """Groups samples with consecutive indices into runs of up to `full_run`, one for each packet.
 
     A run appears on `runs` once all its codes are on `codes`. Samples that find no room are counted
     in `dropped`. After that a run opens only if a full one would fit, so an overloaded link still
@@ -25,8 +25,8 @@ class SampleQueue(wiring.Component):
     of `patience` clocks. `level` counts the codes. Samples must be two clocks apart or more.
     """
 
-    def __init__(self, bits: int, depth: int, patience: int) -> None:
-        self._full_run, self._patience = packet_samples(bits, depth), patience
+    def __init__(self, bits: int, depth: int, full_run: int, patience: int) -> None:
+        self._full_run, self._patience = full_run, patience
         self._codes = SyncFIFOBuffered(width=bits, depth=depth)
         self._runs = SyncFIFOBuffered(width=RUN.size, depth=depth // self._full_run + 4)
         self.memories = [(fifo.width, fifo.depth) for fifo in (self._codes, self._runs)]

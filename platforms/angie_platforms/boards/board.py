@@ -11,7 +11,7 @@ from angie_platforms.families import FAMILIES, Family
 from angie_platforms.families.family import FastClock, PadRating, Reach
 
 DRIVER_ROLES = ("strobe", "frame", "trigger", "fault")
-CONVERTER_ROLES = ("start", "data", "sclk")
+CONVERTER_ROLES = ("start", "data", "sclk", "data1", "data2", "data3")
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Board:
         Whether the tools installed here reach a bitstream.
     driver_pins, converter_pins : str
         A connector, then its default pins: for strobe, frame, trigger and fault, and for a
-        converter's start, data and sclk.
+        converter's start, data and sclk, with the data of further channels after them.
     xadc_channel : int or None
         The XADC's default VAUX channel; None for VP and VN.
     """
@@ -82,6 +82,7 @@ class Board:
     # A user's class is this board if it derives from `platform`, or from this.
     base_platform: type[Platform] | None = None
     bridge: Bridge | None = None  # between its UART and USB
+    clock_warning: str | None = None  # why its clock may stop, if it may
 
     @cached_property
     def _sample(self) -> Platform | None:

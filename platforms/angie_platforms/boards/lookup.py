@@ -87,7 +87,7 @@ def _from_class(platform: object, name: str) -> Board:
     headers = sorted(sample.connectors.values(), key=lambda header: header.name != "pmod")
     rows = [[f"{header.name}_{header.number}", *header.mapping] for header in headers]
     driver = rows[0][:5] if rows else []
-    converter = [*rows[1][:3], *rows[1][4:5]] if len(rows) > 1 else []
+    converter = [*rows[1][:3], *rows[1][4:5], *rows[1][3:4]] if len(rows) > 1 else []
     return Board(name, platform.__name__, platform, " ".join(driver), " ".join(converter))
 
 

@@ -14,7 +14,7 @@ from angie_platforms.boards.board import CONVERTER_ROLES, DRIVER_ROLES, Board
 from angie_platforms.boards.table import BOARDS
 from angie_platforms.families.family import buffered
 
-_INPUTS = {"trigger", "enable", "data", "rx", "echo"}
+_is_input = re.compile(r"trigger|enable|data\d*|rx|echo").fullmatch
 _OPTIONAL = {"strobe", "frame", "fault", "enable"}
 _FAST = {"strobe", "frame"}
 
@@ -69,8 +69,9 @@ def assign(
                 f"choose another with `pins` {role}=PIN"
             )
         chosen[role], taken[pin.package] = pin, role
-    for role in _INPUTS.intersection(serialised, chosen):
-        _require_unused_pair(board, role, chosen[role], taken)
+    for role in serialised:
+        if role in chosen and _is_input(role):
+            _require_unused_pair(board, role, chosen[role], taken)
     return chosen
 
 
@@ -93,7 +94,7 @@ def _obstacle(
 ) -> str | None:
     if pin.package in taken:
         return f"carries {taken[pin.package]}"
-    if pin.package in board.pin_rules.input_only and role not in _INPUTS:
+    if pin.package in board.pin_rules.input_only and not _is_input(role):
         return "is an input only"
     if serialised and pin.package in board.pin_rules.no_serialiser:
         return "has no serialiser"
@@ -131,7 +132,7 @@ def _choose(
         if role not in _OPTIONAL or (role == "strobe" and given is None):
             raise InputError(f"{role} needs a pin on {board.name}: give `pins` {role}=PIN")
         return None
-    family, is_input = board.family, role in _INPUTS
+    family, is_input = board.family, _is_input(role)
     extra = family.pull_up if is_input else family.fast_edge if serialised or role in _FAST else {}
     pins = Pins(pin.package, dir="i" if is_input else "o")
     platform.resources[key] = Resource(*key, pins, Attrs(**family.pin, **extra))

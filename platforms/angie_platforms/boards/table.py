@@ -1,5 +1,7 @@
 """The built-in boards, a row each."""
 
+from dataclasses import replace
+
 from amaranth.build import Platform
 from amaranth_boards import (
     arty_a7,
@@ -19,7 +21,7 @@ from angie_platforms.boards.bridge import BL702, FT231X, FT2232H
 from angie_platforms.families import XILINX
 
 # JB of the Arty boards has no series resistors, so it carries the fastest pulses.
-_JB, _JA = "pmod_1 1 3 7 9", "pmod_0 1 2 4"
+_JB, _JA = "pmod_1 1 3 7 9", "pmod_0 1 2 4 3 8 9"
 # gp and gn 0 to 7, and 22 to 27.
 _ULX3S_TOP_BANKS = """B11 C11 A10 A11 A9 B10 B9 C10 A7 A8 C8 B8 C6 C7 A6 B6
     B15 C15 B17 C17 C16 D16 D14 E14 B13 C13 D13 E13"""
@@ -61,7 +63,7 @@ def _ulx3s(size: int, platform: type[Platform]) -> Board:
         f"ULX3S {size}F",
         platform,
         "gpio_0 18+ 19+ 20+ 21+",  # only the left and right banks have serialisers
-        "gpio_0 3+ 2+ 0+",
+        "gpio_0 3+ 2+ 0+ 1+ 2- 1-",
         pin_rules=PinRules(
             # The ESP32 may take the board over unless wifi_gpio0 is high. That is L2 up to
             # v3.1.4, and F1 from v3.1.6. The other of the two is wifi_en or wifi_gpio22.
@@ -85,7 +87,10 @@ _ROWS = (
     _digilent("nexys-4-ddr", "Nexys 4 DDR", nexys4ddr.Nexys4DDRPlatform, 3, "nexys_a7_100"),
     _cmod(15, platforms.CmodA7Small, cmod_a7.CmodA7_15Platform),
     _cmod(35, platforms.CmodA7Large, cmod_a7.CmodA7_35Platform),
-    _digilent("arty-z7-20", "Arty Z7-20", arty_z7.ArtyZ720Platform, 1, "arty_z7_20"),
+    replace(
+        _digilent("arty-z7-20", "Arty Z7-20", arty_z7.ArtyZ720Platform, 1, "arty_z7_20"),
+        clock_warning="it comes from the Ethernet PHY, so keep a live Ethernet cable plugged in",
+    ),
     Board(
         "mercury",
         "Mercury",
@@ -102,7 +107,7 @@ _ROWS = (
         "iCEBreaker",
         icebreaker.ICEBreakerPlatform,
         "pmod_0 1 2 3 4",
-        "pmod_1 1 2 4",
+        "pmod_1 1 2 4 3 8 9",
         pin_rules=PinRules(shared=(("snap-off LEDs and buttons", "27 25 21 19 26 23 20 18"),)),
         programming=Programming("ice40_generic", to_flash=True, class_tool="iceprog"),
         bridge=FT2232H,
@@ -112,7 +117,7 @@ _ROWS = (
         "iCE40 HX8K breakout",
         ice40_hx8k_b_evn.ICE40HX8KBEVNPlatform,
         "j_2 9 11 13 17",
-        "j_2 25 27 29",
+        "j_2 25 27 29 26 28 30",
         pin_rules=PinRules(shared=(("USB serial port", "B10 B12 B13 A15 A16 B14 B15"),)),
         programming=Programming("ice40_generic", class_tool="iceprog"),
         bridge=FT2232H,
@@ -126,7 +131,7 @@ _ROWS = (
         "Tang Nano 9K",
         platforms.TangNano9k,
         "gpio_0 25 26 27 28",  # 25 to 30 go nowhere else on the board
-        "gpio_0 28 29 30",
+        "gpio_0 28 29 30 33 34 35",
         pin_rules=PinRules(
             low_voltage=tuple(map(str, range(79, 87))),
             pairs=tuple(

@@ -1,16 +1,16 @@
-"""Checks that a routed design meets the timing of a serial converter's pins."""
+"""Checks that a routed design meets the timing of a converter's pins."""
 
 import json
 import re
 from typing import Any
 
 from angie.errors import CheckError
-from angie_gateware.adc.serial import SerialFrontEnd
+from angie_gateware.adc import FrontEnd
 from angie_platforms.boards import Board
-from angie_platforms.boards.board import CONVERTER_ROLES
 from angie_platforms.build.tools import ToolError, Workspace
+from angie_platforms.tops.converter_pins import wires
 from angie_platforms.tops.layout import Layout
-from angie_platforms.tops.pad_constraints import STRAYS, port_name, room_ns
+from angie_platforms.tops.pad_constraints import STRAYS, port_name, room_ns, sent_and_read
 from angie_platforms.tops.sources import TOP
 
 # nextpnr has no delays for the inside of an I/O cell. These are clock to pad plus pad to set-up,
@@ -44,23 +44,25 @@ def check_routed(space: Workspace, board: Board, layout: Layout) -> str | None:
     if (front := _front_end(layout)) is None:
         return None
     (design,) = json.loads(space.read(_ROUTED))["modules"].values()
-    found = {role: _register(design, role) for role in CONVERTER_ROLES}
+    sent, read = sent_and_read(front)
+    found = {role: _register(design, role, role in read) for role in sent + read}
     registers = {role: cells for role, cells in found.items() if cells}
     if strays := [role for role in found if role not in registers]:
         raise _not_in_io_cells(strays)
 
-    wires = _wire_delays(space.read(_DELAYS))
+    delays = _wire_delays(space.read(_DELAYS))
     clock_at, to_pad = {}, {}
     for role, cells in registers.items():
-        ends = [(source, port, ns) for source, sink, port, ns in wires if sink in cells]
+        ends = [(source, port, ns) for source, sink, port, ns in delays if sink in cells]
         clocks = [ns for _, port, ns in ends if "CLK" in port]
         if not clocks:
             raise ToolError(f"nextpnr gave no delay for the {role} pin, so its timing is unknown")
         clock_at[role] = max(clocks)
         to_pad[role] = sum(ns for source, _, ns in ends if source in cells)
-    out = max(clock_at[role] + to_pad[role] for role in ("start", "sclk"))
+    out = max(clock_at[role] + to_pad[role] for role in sent)
+    back = max(to_pad[role] - clock_at[role] for role in read)
     inside = next(ns for start, ns in _CELLS_NS.items() if board.device.lower().startswith(start))
-    took, room = inside + out + to_pad["data"] - clock_at["data"], room_ns(front)
+    took, room = inside + out + back, room_ns(front)
     if took > room:
         slower = "a slower clock with `clocks_per_step`"
         raise CheckError(
@@ -71,18 +73,18 @@ def check_routed(space: Workspace, board: Board, layout: Layout) -> str | None:
     return f"in I/O registers, {took:.1f} ns out and back, of {room:.1f} ns allowed"
 
 
-def _front_end(layout: Layout) -> SerialFrontEnd | None:
+def _front_end(layout: Layout) -> FrontEnd | None:
     front = getattr(layout.plays, "front_end", None)
-    return front if isinstance(front, SerialFrontEnd) else None
+    return front if wires(front) else None
 
 
-def _register(design: dict[str, Any], role: str) -> set[str]:
+def _register(design: dict[str, Any], role: str, is_input: bool) -> set[str]:
     """The cells of a role's pad and of its register or serialiser, or none if it has neither."""
     cells, bits = design["cells"].items(), design["ports"][port_name(role)]["bits"]
     ((name, pad),) = ((name, cell) for name, cell in cells if bits in cell["connections"].values())
     if pad["type"] == "SB_IO":
         mode = int(pad["parameters"]["PIN_TYPE"], 2)
-        registered = mode & 0b11 == 0 if role == "data" else mode & 0b1000 == 0
+        registered = mode & 0b11 == 0 if is_input else mode & 0b1000 == 0
         return {name} if registered else set()
     # Elsewhere it is an IOLOGIC at the pad's site: PIOA has IOLOGICA, and IOBA has IOLOGICAI.
     tile, _, site = pad["attributes"]["NEXTPNR_BEL"].rpartition("/")
@@ -96,8 +98,8 @@ def _register(design: dict[str, Any], role: str) -> set[str]:
 
 def _wire_delays(sdf: str) -> list[tuple[str, str, str, float]]:
     """For each routed wire: the cell it leaves, the cell and port it reaches, and its worst ns."""
-    wires = re.findall(r"INTERCONNECT (\S+)/\S+ (\S+)/(\S+) (.*)", sdf.replace("\\", ""))
-    return [(a, b, port, max(map(int, re.findall(r"\d+", ps))) / 1000) for a, b, port, ps in wires]
+    found = re.findall(r"INTERCONNECT (\S+)/\S+ (\S+)/(\S+) (.*)", sdf.replace("\\", ""))
+    return [(a, b, port, max(map(int, re.findall(r"\d+", ps))) / 1000) for a, b, port, ps in found]
 
 
 def _not_in_io_cells(names: list[str]) -> CheckError:

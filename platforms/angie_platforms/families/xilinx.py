@@ -1,20 +1,34 @@
 """The Xilinx families. 7-series adds its MMCM, and OSERDESE2 as the 8:1 serialiser."""
 
+import math
 from dataclasses import replace
+from fractions import Fraction
 
-from amaranth import ClockDomain, ClockSignal, Const, Instance, Module, ResetSignal, Signal, Value
+from amaranth import (
+    ClockDomain,
+    ClockSignal,
+    Const,
+    Instance,
+    Module,
+    Mux,
+    ResetSignal,
+    Signal,
+    Value,
+)
 from amaranth.build import Platform
-from amaranth.lib import io
+from amaranth.lib import cdc, io
 
 from angie_platforms.families.family import Family, FastClock, PadRating, Reach, buffered, shapes
 from angie_platforms.families.pll import Dividers, Pll
 
 _LANES = 8
 _LARGEST_DIVIDER = 128
+_LOCK_PATIENCE = Fraction(1, 1000)  # seconds: ten times the data sheets' longest time to lock
 
 
 def _drive(m: Module, platform: Platform, setting: Dividers, serial: bool) -> tuple[Value, Value]:
     feedback, locked, outputs = Signal(), Signal(), Signal(2)
+    reference = buffered(m, "i", platform.request(platform.default_clk, dir="-"))
     m.submodules.pll = Instance(
         "MMCME2_BASE",
         p_CLKIN1_PERIOD=round(float(10**9 / setting.reference), 3),
@@ -22,9 +36,9 @@ def _drive(m: Module, platform: Platform, setting: Dividers, serial: bool) -> tu
         p_CLKFBOUT_MULT_F=float(setting.multiply),
         p_CLKOUT1_DIVIDE=setting.output_divide * (_LANES // 2 if serial else 1),
         p_CLKOUT2_DIVIDE=setting.output_divide,
-        i_RST=Const(0),
+        i_RST=_reset_until(m, locked, reference, setting.reference),
         i_PWRDWN=Const(0),
-        i_CLKIN1=buffered(m, "i", platform.request(platform.default_clk, dir="-")),
+        i_CLKIN1=reference,
         i_CLKFBIN=feedback,
         o_CLKFBOUT=feedback,
         o_CLKOUT1=outputs[0],
@@ -40,6 +54,29 @@ def _drive(m: Module, platform: Platform, setting: Dividers, serial: bool) -> tu
     return clock, locked
 
 
+def _reset_until(m: Module, locked: Value, reference: Value, hertz: Fraction) -> Value:
+    """A pulse as the lock is lost, and then every millisecond or so until it is back.
+
+    An MMCM whose input has stopped does not lock again until it is reset.
+    """
+    m.domains.board = ClockDomain(reset_less=True)
+    m.d.comb += ClockSignal("board").eq(reference)
+    is_locked, reset = Signal(), Signal(name="pll_reset")
+    timer = Signal(math.ceil(_LOCK_PATIENCE * hertz).bit_length(), name="unlocked_for")
+    m.submodules.lock_seen = cdc.FFSynchronizer(locked, is_locked, o_domain="board")
+    m.d.board += [timer.eq(Mux(is_locked, 0, timer + 1)), reset.eq(~is_locked & (timer[2:] == 0))]
+    return reset
+
+
+def _output(m: Module, port: io.PortLike) -> Value:
+    """An OBUF. Amaranth's OBUFT has a T, which Vivado routes through the serialiser's own site."""
+    if not isinstance(port, io.SingleEndedPort):
+        return buffered(m, "o", port)
+    level = Signal()
+    m.submodules += Instance("OBUF", i_I=level, o_O=port.io)
+    return level
+
+
 def _serialise(m: Module, port: io.PortLike, word: Value) -> None:
     m.submodules += Instance(
         "OSERDESE2",
@@ -53,7 +90,7 @@ def _serialise(m: Module, port: io.PortLike, word: Value) -> None:
         i_CLKDIV=ClockSignal(),
         i_RST=ResetSignal(),
         i_OCE=Const(1),
-        o_OQ=buffered(m, "o", port),
+        o_OQ=_output(m, port),
     )
 
 

@@ -13,15 +13,15 @@ from angie.converters import Converter
 from angie.errors import quoted, whole_number
 from angie.units import format_frequency, format_time
 from angie_gateware import Capture, Design
-from angie_gateware.adc import NO_XADC_LANES, SerialFrontEnd, clock_range, front_end
+from angie_gateware.adc import MOST_CHANNELS, NO_XADC_LANES, clock_range
+from angie_gateware.capture.design import FIFO_DEPTH, front_end_for
 from angie_gateware.link.uart import FEWEST_CLOCKS_A_BIT
 from angie_platforms.boards import Board, capacity, inputs
-from angie_platforms.boards.board import CONVERTER_ROLES
 from angie_platforms.boards.pins import Pin, assign, request
 from angie_platforms.families.family import buffered
 from angie_platforms.families.pll import MHZ
 from angie_platforms.families.xilinx import SERIES_7
-from angie_platforms.tops import pad_constraints, sources
+from angie_platforms.tops import converter_pins, pad_constraints, sources
 from angie_platforms.tops.clocking import Clocking, clockings, in_reach, nearest_grids
 from angie_platforms.tops.layout import Choices, Layout
 from angie_platforms.tops.pulses import pulse_slots
@@ -40,7 +40,7 @@ def lay_out(design: Design | Spec, board: Board, choices: Choices) -> Layout:
     if board.platform is None:
         raise InputError(f"{board.name} has no pins for a converter: choose a board")
     spec = design if isinstance(design, Spec) else design.spec
-    triggered, serial = isinstance(design, Design) and design.triggered, adc is not converters.XADC
+    triggered, on_pins = isinstance(design, Design) and design.triggered, adc is not converters.XADC
     channel = choose_channel(board, adc.name, choices.adc_channel)
     baud = choices.checked_baud(board)
     clocking, notes = _capture_clocking(spec, board, choices, adc, baud)
@@ -54,23 +54,33 @@ def lay_out(design: Design | Spec, board: Board, choices: Choices) -> Layout:
         lanes=clocking.lanes,
         triggered=triggered,
         baud=baud,
+        channels=choices.channels,
         channel=channel,
         full_scale=source.full_scale,
         bandwidth=source.bandwidth,
-        io_registers=serial,
+        io_registers=on_pins,
     )
     slots, pulse_notes = pulse_slots(spec, clocking, choices.pulse_width)
     notes += pulse_notes + source.notes(spec)
     analogue = analogue_pins(board, platform, channel, source)
-    roles = ["rx", "tx", *CONVERTER_ROLES * serial, "strobe", "frame", *["trigger"] * triggered]
+    wires = converter_pins.wires(capture.front_end)
+    roles = ["rx", "tx", *wires, "strobe", "frame", *["trigger"] * triggered]
     serialised = ("start", "strobe", "frame", "trigger") if clocking.lanes > 1 else ()
-    pins = assign(board, platform, [*analogue, *roles], choices.pins, serialised)
+    given = converter_pins.spelt_out(choices.pins, capture.front_end)
+    converter_pins.require_parallel_pins(capture.front_end, given, platform)
+    pins = assign(board, platform, [*analogue, *roles], given, serialised)
     notes += pin_warnings(board, spec, clocking, pins, slots)
     top = CaptureTop(capture, Wiring(board, clocking, pins, slots), channel)
     files = pad_constraints.constrained(
         sources.board_sources(board, platform, top), platform, capture
     )
     return Layout(clocking, files, capture, pins | analogue, slots, notes)
+
+
+def title(capture: Capture) -> str:
+    """What the design is, for people."""
+    channels = f"{capture.channels} channels of " * (capture.channels > 1)
+    return f"capture with {channels}the {capture.front_end.converter.name}"
 
 
 def _capture_clocking(
@@ -82,6 +92,8 @@ def _capture_clocking(
         if lanes not in (None, 1):
             raise InputError(NO_XADC_LANES)
         lanes = 1
+    elif isinstance(adc, converters.PipelinedConverter):
+        lanes = lanes or 1
     least, most = clock_range(adc)
     slowest = max(least, FEWEST_CLOCKS_A_BIT * baud)
     fewest = math.ceil(spec.grid * min(board.clock_hz or 0, _CAPTURE_CLOCK))
@@ -113,8 +125,8 @@ def _capture_clocking(
         )
     tried = []
     for one in [one for one in options if one.frequency >= slowest] or options:
-        tried.append(front := front_end(adc, one.frequency, lanes=one.lanes))
-        if front.cycle / front.clock <= spec.min_steps * spec.grid:
+        tried.append(front := front_end_for(spec, adc, one.frequency, lanes=one.lanes))
+        if front.suits(spec):
             return one, notes
     quickest = min(tried, key=lambda front: front.cycle / front.clock)
     raise quickest.too_close(spec, clock_is_fixed=True)
@@ -123,6 +135,7 @@ def _capture_clocking(
 def _sized(design: Design | Spec, board: Board, adc: Converter, **link: Any) -> Capture:
     """The capture design. Its RAM holds the bank, and the usual count if the board has room."""
     spec, bank = (design, None) if isinstance(design, Spec) else (design.spec, design.bank)
+    link["fifo_depth"] = _fifo_depth(board, adc.bits, link["channels"])
     if isinstance(design, Design) and bank is None:
         return Capture(spec, adc, on_chip=True, variance=design.variance, **link)
     usual, needed = Capture(spec, adc, **link), 1 if bank is None else len(bank)
@@ -131,6 +144,18 @@ def _sized(design: Design | Spec, board: Board, adc: Converter, **link: Any) -> 
     capacity.require_fit(board, needed, fits)
     patterns = max(needed, min(usual.patterns, fits or usual.patterns))
     return usual if patterns == usual.patterns else Capture(spec, adc, patterns=patterns, **link)
+
+
+def _fifo_depth(board: Board, bits: int, channels: int) -> int:
+    """The usual, halved while several channels would take over half of the block RAM."""
+    depth, channels = FIFO_DEPTH, whole_number("`channels`", channels, 1, MOST_CHANNELS)
+    while (
+        board.block_rams is not None
+        and depth > FIFO_DEPTH // channels
+        and 2 * capacity.blocks_for(board, bits * channels, depth) > board.block_rams
+    ):
+        depth //= 2
+    return depth
 
 
 def choose_channel(board: Board, adc: str, given: int | str | None) -> int | None:
@@ -187,28 +212,30 @@ class CaptureTop(Elaboratable):
         self._capture, self._wiring, self._channel = capture, wiring, channel
 
     def elaborate(self, platform: Platform) -> Module:
-        m = self._wiring.start(platform)
+        m = self._wiring.start(platform, unlocked=self._capture.unlocked)
         m.submodules.capture = capture = self._capture
         self._wiring.send_pulses(m, platform, strobe=capture.sample_now, frame=capture.frame_start)
         m.d.comb += capture.rx.eq(buffered(m, "i", request(platform, "rx")))
         m.d.comb += buffered(m, "o", request(platform, "tx")).eq(capture.tx)
         if capture.triggered:
             m.d.comb += capture.trigger.eq(self._wiring.receive(m, request(platform, "trigger")))
-        if isinstance(capture.front_end, SerialFrontEnd):
-            self._serial(m, platform, capture.front_end)
+        if wires := converter_pins.wires(capture.front_end):
+            self._on_pins(m, platform, wires)
         else:
             self._xadc(m, platform, capture.front_end)
         return m
 
-    def _serial(self, m: Module, platform: Platform, front: SerialFrontEnd) -> None:
-        for role, name in (("start", front.start_pin), ("sclk", "sclk"), ("data", front.data_pin)):
-            line, port = getattr(self._capture.adc, name), request(platform, role)
+    def _on_pins(
+        self, m: Module, platform: Platform, wires: dict[str, converter_pins.Wire]
+    ) -> None:
+        for role, wire in wires.items():
+            line, port = wire.of(self._capture.adc), request(platform, role)
             if len(line) > 1:
                 self._wiring.send(m, port, line)
                 continue
             # Vivado's script finds the registers by these names.
-            m.submodules[f"pad_{role}"] = pad = io.FFBuffer("i" if role == "data" else "o", port)
-            m.d.comb += line.eq(pad.i) if role == "data" else pad.o.eq(line)
+            m.submodules[f"pad_{role}"] = pad = io.FFBuffer("o" if wire.bit is None else "i", port)
+            m.d.comb += pad.o.eq(line) if wire.bit is None else line.eq(pad.i)
 
     def _xadc(self, m: Module, platform: Platform, front: Any) -> None:
         lines, positive, negative = self._capture.adc, Signal(16), Signal(16)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Literal
 
-from amaranth import ClockDomain, ClockSignal, Module, ResetSignal, Signal
+from amaranth import ClockDomain, ClockSignal, Module, ResetSignal, Signal, Value
 from amaranth.build import Platform
 from amaranth.lib import cdc
 
@@ -103,7 +103,7 @@ def clockings(
         few = option.clocks_per_step < fewest_clocks
         return few, option.pll is not None, option.lanes > 1 or strained, option.frequency
 
-    return sorted(exact, key=rank)
+    return [_watched(board, option) for option in sorted(exact, key=rank)]
 
 
 def in_reach(board: Board, clocking: Clocking, logic: Logic) -> bool:
@@ -146,17 +146,21 @@ def nearest_grids(
     return f"the nearest grids that work are {'; '.join(ways)}"
 
 
-def add_domains(m: Module, platform: Platform, family: Family, clocking: Clocking) -> None:
+def add_domains(
+    m: Module, platform: Platform, family: Family, clocking: Clocking, unlocked: Value | None = None
+) -> None:
     """Make the `sync` domain from the PLL, in reset until it has locked and settled.
 
+    A lost lock resets it again, and raises `unlocked` until two clocks after the next lock.
     With no PLL this is left to Amaranth, which knows how each family starts up.
     """
     if clocking.pll is None or family.fast_clock is None:
         return
-    clock, good = family.fast_clock.drive(m, platform, clocking.pll, clocking.lanes > 1)
+    clock, locked = family.fast_clock.drive(m, platform, clocking.pll, clocking.lanes > 1)
+    good = locked
     if platform.default_rst is not None:
-        good &= ~buffered(m, "i", platform.request(platform.default_rst, dir="-"))
-    m.domains.settling = ClockDomain()
+        good = locked & ~buffered(m, "i", platform.request(platform.default_rst, dir="-"))
+    m.domains.settling = ClockDomain(async_reset=True)  # the clock may stop with the lock
     m.domains.sync = ClockDomain()
     m.submodules.lock_reset = cdc.ResetSynchronizer(~good, domain="settling")
     timer = Signal(math.ceil(_SETTLING * clocking.frequency).bit_length() + 1)
@@ -167,6 +171,19 @@ def add_domains(m: Module, platform: Platform, family: Family, clocking: Clockin
         ClockSignal().eq(clock),
         ResetSignal().eq(waiting),
     ]
+    if unlocked is not None:
+        lately_unlocked, has_run = Signal(), Signal(reset_less=True)
+        m.submodules.lock_watch = cdc.AsyncFFSynchronizer(~locked, lately_unlocked)
+        m.d.sync += has_run.eq(has_run | ~waiting)
+        m.d.comb += unlocked.eq(lately_unlocked & has_run)
+
+
+def _watched(board: Board, clocking: Clocking) -> Clocking:
+    """A clock that may stop goes through the PLL unchanged, whose lock then shows each stop."""
+    if board.clock_warning is None or clocking.pll is not None:
+        return clocking
+    same = (one.pll for one in _allowed(board, 1, None) if one.frequency == clocking.frequency)
+    return replace(clocking, pll=next(filter(None, same), None))
 
 
 def _allowed(board: Board, lanes: int | None, clocks_per_step: int | None) -> list[Clocking]:

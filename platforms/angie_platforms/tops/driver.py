@@ -33,10 +33,12 @@ def driver_clocking(spec: Spec, board: Board, choices: Choices, *, on_chip: bool
 
 def lay_out(design: Design | Spec, board: Board, choices: Choices) -> Layout:
     """The driver alone, with every choice made and checked."""
+    if choices.baud is not None or choices.adc_channel is not None or choices.channels != 1:
+        raise InputError(
+            "`channels`, `baud` and `adc_channel` belong to the capture design: add `adc`"
+        )
     if isinstance(design, Spec):
         raise InputError("a spec alone has no patterns: give a bank, or name a converter (`adc`)")
-    if choices.baud is not None or choices.adc_channel is not None:
-        raise InputError("`baud` and `adc_channel` belong to the capture design: add `adc`")
     clocking = driver_clocking(design.spec, board, choices, on_chip=design.bank is None)
     if design.bank is not None:
         fits = capacity.patterns_that_fit(

@@ -25,6 +25,7 @@ class Choices:
     adc: ConverterLike | None = None
     baud: int | None = None
     adc_channel: int | str | None = None
+    channels: int = 1
 
     def bridge(self, board: Board) -> Bridge | None:
         """The board's USB bridge, unless the UART has been moved away from it."""

@@ -1,18 +1,20 @@
-"""Times a serial converter's pins, which the tools leave alone unless they are told.
+"""Times a converter's pins, which the tools leave alone unless they are told.
 
 One clock edge sends SCLK's fall from its I/O register, and the edge an SCLK period later takes the
 next bit into the data's. In between lie both pads, the wires and the converter's access time.
 With lanes the start pin has a serialiser for its register, and is held to the same limit; the front
-end allows for the whole clocks by which that is later.
+end allows for the whole clocks by which that is later. A parallel converter has RD, or its clock,
+in the place of SCLK.
 """
 
 import re
+from typing import Any
 
 from amaranth.build import Platform
 
 from angie_gateware import Capture
-from angie_gateware.adc.serial import SerialFrontEnd
-from angie_platforms.boards.board import CONVERTER_ROLES
+from angie_gateware.adc import FrontEnd
+from angie_platforms.tops.converter_pins import wires
 from angie_platforms.tops.sources import TOP, inserted
 
 WIRES_NS = 2.0  # 15 cm each way
@@ -35,38 +37,49 @@ if {{[llength $strays]}} {{
 def constrained(files: dict[str, str], platform: Platform, capture: Capture) -> dict[str, str]:
     """A project's files, with the converter's pins in Vivado's or ISE's constraints."""
     front = capture.front_end
-    if not isinstance(front, SerialFrontEnd):
+    if not wires(front):
         return files
-    period, room = float(front.sclk_period * 10**9), room_ns(front)
+    period, room = float(front.read_time * 10**9), room_ns(front)
     out, back = _OUTPUT_SHARE * room, (1 - _OUTPUT_SHARE) * room
-    start, data, sclk = map(port_name, CONVERTER_ROLES)
+    outputs, inputs = ([*map(port_name, roles)] for roles in sent_and_read(front))
     lines = [f"# The converter's pins: {out:.3f} ns from the clock out, and {back:.3f} ns back in."]
     if (name := f"{TOP}.xdc") in files:
         clock = _clock(files[name], platform, r"create_clock -name (\S+)")
-        for port in (start, sclk, data):
-            kind, way, own = ("input", "from", back) if port == data else ("output", "to", out)
+        for port in outputs + inputs:
+            kind, way, own = ("input", "from", back) if port in inputs else ("output", "to", out)
             pin = f'[get_ports "{port}"]'
-            lines += [f"set_property IOB TRUE {pin}"] * (port != start or capture.lanes == 1)
+            lines += [f"set_property IOB TRUE {pin}"] * (
+                port != port_name("start") or capture.lanes == 1
+            )
             lines += [
                 f"set_{kind}_delay -clock {clock} {period - own:.3f} {pin}",
                 f"set_max_delay -{way} {pin} {period:.3f}",
                 f"set_false_path -hold -{way} {pin}",
             ]
-        lines.append("# Hold is certain: a bit stays until SCLK's next fall has left the chip.")
+        lines.append(
+            "# Hold is certain: a bit stays until the edge that ends it has left the chip."
+        )
         checked = inserted(files[f"{TOP}.tcl"], _VIVADO_PLACEMENT, before="write_bitstream")
         files = files | {f"{TOP}.tcl": checked}
     elif (name := f"{TOP}.ucf") in files:
         clock = _clock(files[name], platform, r'NET "(\S+)" TNM_NET')
-        lines += [f'NET "{p}" OFFSET = OUT {out:.3f} ns AFTER "{clock}";' for p in (start, sclk)]
-        lines.append(f'NET "{data}" OFFSET = IN {back:.3f} ns BEFORE "{clock}";')
+        lines += [f'NET "{p}" OFFSET = OUT {out:.3f} ns AFTER "{clock}";' for p in outputs]
+        lines += [f'NET "{p}" OFFSET = IN {back:.3f} ns BEFORE "{clock}";' for p in inputs]
     else:
         return files
     return files | {name: files[name] + "".join(f"{line}\n" for line in lines)}
 
 
-def room_ns(front: SerialFrontEnd) -> float:
-    """The nanoseconds of an SCLK period that are left for the FPGA's pads."""
-    return float((front.sclk_period - front.converter.access) * 10**9) - WIRES_NS
+def sent_and_read(front: FrontEnd) -> tuple[list[str], list[str]]:
+    """The roles of the pins that go to the converter, and of those that come back."""
+    sent = [role for role, wire in wires(front).items() if wire.bit is None]
+    return sent, [role for role in wires(front) if role not in sent]
+
+
+def room_ns(front: FrontEnd) -> float:
+    """The nanoseconds of a read that are left for the FPGA's pads."""
+    converter: Any = front.converter
+    return float((front.read_time - converter.access) * 10**9) - WIRES_NS
 
 
 def port_name(role: str) -> str:

@@ -1,4 +1,4 @@
-"""Warnings for pins that are driven beyond their rating, or that have a second use."""
+"""Warnings for pins that are driven beyond their rating, have a second use, or may fail."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -18,6 +18,11 @@ def pin_warnings(
 ) -> list[str]:
     """A sentence for each limit of the data sheet or the board's manual that the design passes."""
     warnings = list(_shared_pins(board, pins))
+    if board.clock_warning is not None:
+        warnings.append(
+            f"the clock of {board.name} may stop now and then, which restarts the design and ends "
+            f"a capture: {board.clock_warning}"
+        )
     if pulsed := [pins[role] for role in ("strobe", "frame") if role in pins]:
         warnings += _serialiser(board, clocking)
         warnings += _pulse_width(board, spec, clocking, pulsed, pulse_slots)

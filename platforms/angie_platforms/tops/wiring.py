@@ -23,10 +23,13 @@ class Wiring:
     roles: Collection[str]
     pulse_slots: int
 
-    def start(self, platform: Platform) -> Module:
-        """A module that holds the clock domains, and the levels that the board needs."""
+    def start(self, platform: Platform, unlocked: Value | None = None) -> Module:
+        """A module that holds the clock domains, and the levels that the board needs.
+
+        `unlocked` is driven as by `add_domains`.
+        """
         m = Module()
-        add_domains(m, platform, self.board.family, self.clocking)
+        add_domains(m, platform, self.board.family, self.clocking, unlocked)
         hold_high(m, self.board, platform)
         return m
 

@@ -1,17 +1,19 @@
 """The board behind `angie capture --port sim`: a design to suit the patterns, and a test signal."""
 
 import math
-import random
 from collections.abc import Sequence
 
 from angie import converters
+from angie.analogue.band_limited import Waveform
+from angie.analogue.model import InputModel, Probe, check_volts
 from angie.bank import Bank
 from angie.errors import InputError, quoted
 from angie.link.plan import CapturePlan, check_rate, countable_frames, patterns_played
 from angie.spec import Spec
+from angie.units import Quantity
 from angie_gateware.capture import Capture
 from angie_sim.converters import Analogue
-from angie_sim.converters.signals import Wave, check_volts, mixed
+from angie_sim.converters.signals import Wave, mixed
 from angie_sim.ports.capture import SimulatedPort, slowest_design
 
 _FRAMES_A_SPAN = 20  # of a capture with no end
@@ -24,21 +26,25 @@ class SimulatedBoard(SimulatedPort):
     """A port for `angie.Device`, to a design that is built to suit the capture.
 
     The input is the waves and the noise, about the middle of the converter's range. They start at
-    the first sample; if `triggered`, they start again at each edge, and the edges fall anywhere
-    in the clock. The `model` keeps no history, so memory stays constant.
+    the recording's time 0; if `triggered`, they start again at each edge, and the edges fall
+    anywhere in the clock. The `models` keep no history, so memory stays constant.
 
     Parameters
     ----------
     patterns : angie.Bank or angie.Spec
         The bank that will be played, or a spec for the on-chip generator.
     waves : sequence of Wave
-        With none, the converter sees one tone.
+        With none, the first channel sees one tone. A later channel with none of its own lags the
+        one before by 90° at every frequency, so that two channels are I and Q.
     noise : float
         The RMS of Gaussian noise in volts. It is the same in each run.
+    bandwidth, poles, jitter, settling
+        The input's filter, the RMS jitter of the instants, and the sample-and-hold's time
+        constant. By default they are those of a converter's file, or else ideal.
     frames : int or None
         How many frames will be asked for, or None for no end. A sweep, a decay or ten hops last
         that long: 20 frames if there is no end, and one if `triggered`.
-    adc, lanes, triggered, variance, full_scale
+    adc, channels, lanes, triggered, variance, full_scale
         As for `angie_gateware.Capture`.
     baud : int or None
         None is the usual rate, or a lower one if that is quicker to simulate and will do.
@@ -60,8 +66,13 @@ class SimulatedBoard(SimulatedPort):
         waves: Sequence[Wave] = (),
         *,
         noise: float = 0.0,
+        bandwidth: Quantity | None = None,
+        poles: int | None = None,
+        jitter: Quantity | None = None,
+        settling: Quantity | None = None,
         frames: int | None = None,
         adc: converters.ConverterLike = "ad7476a",
+        channels: int = 1,
         lanes: int = 1,
         triggered: bool = False,
         variance: float | None = None,
@@ -75,9 +86,21 @@ class SimulatedBoard(SimulatedPort):
         check_volts("`noise`", noise)
         bank, spec = (patterns, patterns.spec) if isinstance(patterns, Bank) else (None, patterns)
         frames = countable_frames(spec, frames)
+        converter = converters.find(adc)
+        model = InputModel.of(
+            converter,
+            bandwidth=bandwidth,
+            poles=poles,
+            jitter=jitter,
+            noise=noise or None,
+            settling=settling,
+            full_scale=converters.above_zero("`full_scale`", full_scale, "volts"),
+        )
         design = slowest_design(
             spec,
-            converters.find(adc),
+            converter,
+            channels=channels,
+            bandwidth=model.bandwidth,
             baud=baud,
             lanes=lanes,
             triggered=triggered,
@@ -90,19 +113,24 @@ class SimulatedBoard(SimulatedPort):
 
         period = _trigger_period(design) if triggered else None
         span = period or float(spec.actual_duration * (frames or _FRAMES_A_SPAN))
-        signed = design.front_end.converter.signed
-        middle = 0.0 if signed else design.full_scale / 2
-        wave, self.notes = mixed(waves or [Wave()], spec, design.full_scale - middle, span)
-        super().__init__(design, _input(wave, middle, noise, period), trigger_period=period)
+        middle = 0.0 if converter.signed else design.full_scale / 2
+        signals, self.notes = _signals(waves, design, design.full_scale - middle, span)
+        probes = (model.probe(signal, float(spec.grid), n) for n, signal in enumerate(signals))
+        inputs = [_input(probe, middle, period) for probe in probes]
+        super().__init__(design, inputs, trigger_period=period)
 
         # At a low baud rate, the commands take longer than the frames.
         clocks = int(((frames or 0) * spec.actual_duration + self.timeout) * design.clock)
-        if clocks + (frames or 0) * spec.samples * _CLOCKS_A_SAMPLE > _SLOW_CLOCKS:
+        samples = (frames or 0) * spec.samples
+        if design.front_end.period > 1:  # a pipelined converter samples all the while
+            samples = clocks // design.front_end.period
+        if clocks + samples * channels * _CLOCKS_A_SAMPLE > _SLOW_CLOCKS:
             self.notes.append(f"simulating {clocks:,} clocks may take minutes or more")
 
     def read(self) -> bytes:
         """Run for a while, and return what the design sent."""
-        del self.model.instants[:-1], self.model.codes[:-1]
+        for model in self.models:
+            del model.instants[:-1], model.codes[:-1]
         return super().read()
 
 
@@ -114,13 +142,27 @@ def _trigger_period(design: Capture) -> float:
     return (math.ceil(least / slot) + _GOLDEN) * float(slot)
 
 
-def _input(wave: Analogue, middle: float, noise: float, period: float | None) -> Analogue:
-    rng, first = random.Random(0), None
+def _signals(
+    waves: Sequence[Wave], design: Capture, swing: float, span: float
+) -> tuple[list[Waveform], list[str]]:
+    """What each channel sees about the middle of its range, and the notes on that."""
+    if (last := max((wave.channel for wave in waves), default=0)) >= design.channels:
+        raise InputError(
+            f"a signal goes to channel {last}, and channels count from 0: "
+            f"give `channels={last + 1}`, or send it to a lower one"
+        )
+    signals, notes, seen, lag = [], [], [Wave()], -math.pi / 2
+    for channel in range(design.channels):
+        own = [wave for wave in waves if wave.channel == channel]
+        seen, lag = (own, 0.0) if own else (seen, lag + math.pi / 2)
+        signal, said = mixed(seen, design.spec, swing, span, lag)
+        signals.append(signal)
+        if lag:
+            notes.append(f"channel {channel} lags channel {channel - 1} by 90°")
+        else:
+            notes += [f"on channel {channel}, " * (design.channels > 1) + note for note in said]
+    return signals, notes
 
-    def volts(seconds: float) -> float:
-        nonlocal first
-        if first is None:
-            first = seconds
-        return middle + wave(seconds % period if period else seconds - first) + rng.gauss(0, noise)
 
-    return volts
+def _input(probe: Probe, middle: float, period: float | None) -> Analogue:
+    return lambda seconds: middle + probe(seconds % period if period else seconds, seconds)

@@ -26,6 +26,7 @@ from angie.link.protocol import WRAP, Command, Status
 from angie.link.samples import SampleStore
 from angie.link.transport import SerialTransport, Transport
 from angie.recording import Recording, Trigger
+from angie.units import counted
 
 
 class Device:
@@ -37,6 +38,8 @@ class Device:
         A serial port's name, such as "/dev/ttyUSB1" or "COM4", or an `angie_sim.SimulatedPort`.
     adc : str, path or None
         Refuse a design for any other converter. A design describes its own, so none is needed.
+    channels : int or None
+        Refuse a design with any other count of channels.
     baud : int
         As the design was built. Only a serial port uses it.
     full_scale : float or None
@@ -46,6 +49,8 @@ class Device:
     ----------
     converter : str
         The name of the design's converter.
+    channels : int
+        How many of them sample together. With more than one, a recording has a column for each.
     bits : int
         The width of its codes.
     signed : bool
@@ -79,11 +84,14 @@ class Device:
         port: str | os.PathLike[str] | Transport,
         *,
         adc: converters.ConverterLike | None = None,
+        channels: int | None = None,
         baud: int = protocol.BAUD,
         full_scale: float | None = None,
     ) -> None:
         wanted = None if adc is None else converters.find(adc).name
         full_scale = converters.above_zero("`full_scale`", full_scale, "volts")
+        if channels is not None:
+            whole_number("`channels`", channels, 1, LONGEST_PAYLOAD)
         if isinstance(port, str | os.PathLike):
             port = SerialTransport(os.fspath(port), baud)
         self._channel = Channel(port, self._keep_samples)
@@ -97,10 +105,16 @@ class Device:
                     f"the design on {port.name} is for the {self._identity.converter}, not the "
                     f"{wanted}: program the board with one from `angie build --adc {typed}`"
                 )
+            if channels not in (None, self._identity.channels):
+                raise SetupError(
+                    f"the design on {port.name} has {counted(self._identity.channels, 'channel')}: "
+                    f"leave out `channels`, or build one with `channels={channels}`"
+                )
         except BaseException:
             port.close()
             raise
         self.converter = self._identity.converter
+        self.channels = self._identity.channels
         self.spec = self._identity.spec
         self.on_chip = self._identity.on_chip
         self.bits, self.signed = self._identity.codes
@@ -141,11 +155,11 @@ class Device:
         InputError
             If the design cannot play the bank, or the link cannot carry the samples.
         SetupError
-            If the board stops answering or is reset.
+            If the board stops answering, is reset, or its PLL loses lock.
         CheckError
             If the on-chip generator runs dry.
         """
-        checked_frames(bank.spec if isinstance(bank, Bank) else self.spec, frames)
+        checked_frames(bank.spec if isinstance(bank, Bank) else self.spec, frames, self.channels)
         self.start(bank, frames=frames, seed=seed)
         while self.poll():
             pass
@@ -165,7 +179,7 @@ class Device:
         image = b"" if plan.bank is None else ram_image(self._identity, plan)
         check_rate(plan, self._identity)
         plan.steps(np.zeros(1, np.int64))  # loads the on-chip twin before the link needs polling
-        self.stop()  # an earlier program may have left a capture running
+        self._halt()  # an earlier program may have left a capture running
         words = self._load(image) if image else 0
         self._forget_capture()
         count = math.inf if plan.samples is None else plan.samples
@@ -203,18 +217,16 @@ class Device:
                     f"the pattern source ran dry after {status.strobes:,} samples: "
                     "build the design for a faster clock"
                 )
-            raise SetupError(
-                f"the board on {channel.transport.name} forgot the capture: "
-                "it was reset, or lost power"
-            )
+            raise self._forgotten()
         return status.running
 
     def stop(self) -> None:
         """End the capture, and take in the samples that the board still holds."""
-        self._expected = 0
-        self._channel.ask(Command.STOP)
-        while self.poll():
-            pass
+        was_running = self._plan is not None and self._channel.status.running
+        self._halt()
+        status = self._channel.status
+        if was_running and (status.lock_lost or status.strobes < self._samples.next_index):
+            raise self._forgotten()
 
     def status(self) -> Status:
         """Ask the board for its state and its counts."""
@@ -242,7 +254,7 @@ class Device:
     def recording(self) -> Recording:
         """What has arrived of the latest capture and was not taken, however the capture ended."""
         if self._plan is None:
-            return Recording(self.spec, np.zeros(0, np.int64), np.zeros(0))
+            return Recording(self.spec, np.zeros(0, np.int64), np.zeros((0, self.channels)))
         indices, codes = self._samples.unpacked()
         top = 2 ** (self.bits - self.signed)
         if self.signed:
@@ -283,6 +295,21 @@ class Device:
     def __exit__(self, *error: object) -> None:
         self.close()
 
+    def _halt(self) -> None:
+        self._expected = 0
+        self._channel.ask(Command.STOP)
+        while self.poll():
+            pass
+
+    def _forgotten(self) -> SetupError:
+        name = self._channel.transport.name
+        if self._channel.status.lock_lost:
+            return SetupError(
+                f"the board on {name} restarted, since its PLL lost lock: check its clock and its "
+                "supply. An Arty Z7's clock needs a live Ethernet cable"
+            )
+        return SetupError(f"the board on {name} forgot the capture: it was reset, or lost power")
+
     def _planned(self, bank: Bank | None, frames: int | None, seed: int | None) -> CapturePlan:
         if self.on_chip:
             if bank is not None:
@@ -315,7 +342,7 @@ class Device:
         self._plan = None
         self._expected = 0
         self._channel.status = protocol.IDLE  # the last capture's counts no longer hold
-        self._samples = SampleStore(self._identity.code_width)
+        self._samples = SampleStore(self._identity.code_width, self.channels)
         self._strobes_taken, self._board_counts = 0, True
 
     def _strobes_known(self) -> int:

@@ -50,14 +50,14 @@ class CapturePlan:
         return steps
 
 
-def checked_frames(spec: Spec, frames: int) -> int:
+def checked_frames(spec: Spec, frames: int, channels: int) -> int:
     """`frames`, refused unless a recording in memory can hold that many."""
-    if spec.samples > MOST_SAMPLES:
+    if spec.samples > (most := MOST_SAMPLES // channels):
         raise InputError(
-            f"a frame has {spec.samples:,} samples, and a recording holds {MOST_SAMPLES:,}: "
+            f"a frame has {spec.samples:,} samples, and a recording holds {most:,}: "
             "shorten the duration"
         )
-    return whole_number("frames", frames, 1, MOST_SAMPLES // spec.samples)
+    return whole_number("frames", frames, 1, most // spec.samples)
 
 
 def countable_frames(spec: Spec, frames: int | None) -> int | None:
@@ -131,10 +131,11 @@ def check_rate(plan: CapturePlan, design: Identity) -> None:
     overflow = (
         "a capture with no end overflows" if samples is None else f"{samples:,} samples overflow"
     )
+    shared = f" with {design.channels} channels" * (design.channels > 1)
     raise InputError(
         f"a mean rate of {format_frequency(spec.actual_rate)} is more than the "
-        f"{format_frequency(design.rate, 4)} that the link carries at {design.baud:,} baud, and "
-        f"{overflow} the FIFO of {depth:,}: {burst}, lower the rate, "
+        f"{format_frequency(design.rate, 4)} that the link carries at {design.baud:,} baud"
+        f"{shared}, and {overflow} the FIFO of {depth:,}: {burst}, lower the rate, "
         "or build for a higher baud rate"
     )
 

@@ -2,7 +2,7 @@
 
 import math
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, IntFlag
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from angie.errors import InputError, SetupError, unknown, whole_number
 from angie.link.packets import LONGEST_PAYLOAD, OVERHEAD
 from angie.spec import Spec
 
-VERSION = 2
+VERSION = 3
 BAUD = 3_000_000
 BAUDS = 300, 10**8  # the lowest and the highest
 INDEX_BYTES = 4
@@ -45,6 +45,7 @@ class Flag(IntFlag):
 
     RUNNING = 1  # still sampling, or samples are still to be sent
     UNDERRUN = 2
+    LOCK_LOST = 4
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Status:
     missed: int  # strobes that came while the converter was busy
     dropped: int  # samples that found the FIFO full
     early_triggers: int = 0  # edges that started no frame, since the design was not ready
+    lock_lost: bool = False  # the PLL lost its lock since the last START, which resets the design
 
 
 START = struct.Struct("<QI")  # the on-chip seed, and the number of samples: 0 for no end
@@ -80,7 +82,8 @@ def read_status(payload: bytes, last: Status) -> tuple[int, Status] | None:
     if running or any(counts):  # or else the board was reset
         near = last.strobes, last.missed, last.dropped, last.early_triggers
         counts = list(map(unwrapped, counts, near))
-    return answers, Status(running, bool(flags & Flag.UNDERRUN), loaded, *counts)
+    status = Status(running, bool(flags & Flag.UNDERRUN), loaded, *counts)
+    return answers, replace(status, lock_lost=bool(flags & Flag.LOCK_LOST))
 
 
 class Codes(NamedTuple):
@@ -105,6 +108,7 @@ _FIELDS: dict[int, tuple[str, struct.Struct, Any]] = {
     0x02: ("bandwidth", struct.Struct("<d"), float),
     0x80: ("codes", struct.Struct("<B?"), Codes),
     0x81: ("trigger", struct.Struct("<Idd"), TriggerTiming),
+    0x82: ("channels", struct.Struct("<B"), int),
 }
 # A host skips a field that it does not know, unless the tag has this bit: such a field changes
 # what the packets or the samples mean.
@@ -126,6 +130,7 @@ class Identity:
     full_scale: float | None = None  # volts at the board's input; version 1 does not say
     bandwidth: float | None = None  # of that input, in hertz
     trigger: TriggerTiming | None = None
+    channels: int = 1
     version: int = VERSION
 
     @property
@@ -135,13 +140,15 @@ class Identity:
 
     @property
     def packet_samples(self) -> int:
-        """The most codes in a packet."""
-        return 64 if self.version == 1 else packet_samples(self.codes.bits, self.fifo_depth)
+        """The most samples in a packet, each with a code for every channel."""
+        if self.version == 1:
+            return 64
+        return min(packet_samples(self.codes.bits, self.channels), self.fifo_depth // 2)
 
     @property
     def rate(self) -> Fraction:
         """The samples a second that the link carries for good."""
-        return link_rate(self.baud, self.code_width, self.packet_samples)
+        return link_rate(self.baud, self.code_width, self.packet_samples, channels=self.channels)
 
     @property
     def on_chip(self) -> bool:
@@ -149,19 +156,22 @@ class Identity:
         return self.ram_words == 0
 
     def encode(self) -> bytes:
-        """The payload of the reply."""
-        spec = self.spec
+        """The payload of the reply. With one channel it is of version 2, which more hosts speak."""
+        spec, version, fields = self.spec, VERSION, vars(self)
+        if self.channels == 1:
+            version, fields = 2, fields | {"channels": None}
         steps = spec.grid_points, spec.samples, spec.min_steps, spec.max_steps or 0
         grid = spec.grid.as_integer_ratio()
         try:
             sizes = self.longest_gap, self.ram_words, self.fifo_depth, self.baud
             head = _HEAD.pack(
-                VERSION, self.converter.encode(), *grid, *steps, self.variance, *sizes
+                version, self.converter.encode(), *grid, *steps, self.variance, *sizes
             )
             return head + b"".join(
-                bytes([tag, layout.size]) + layout.pack(*([value] if kind is float else value))
-                for tag, (name, layout, kind) in _FIELDS.items()
-                if (value := getattr(self, name)) is not None
+                bytes([tag, layout.size])
+                + layout.pack(*(value if isinstance(value, tuple) else [value]))
+                for tag, (name, layout, _) in _FIELDS.items()
+                if (value := fields[name]) is not None
             )
         except struct.error:
             raise InputError(
@@ -202,6 +212,7 @@ def read_identity(payload: bytes) -> Identity:
 
 def _check(identity: Identity) -> None:
     whole_number("bits", identity.codes.bits, *BITS)
+    whole_number("its channels", identity.channels, 1, packet_samples(identity.codes.bits))
     whole_number("the FIFO's depth", identity.fifo_depth, 2, WRAP)
     converters.above_zero("full_scale", identity.full_scale, "a number")
     converters.above_zero("bandwidth", identity.bandwidth, "a number")
@@ -232,13 +243,13 @@ def word_bytes(longest_gap: int) -> int:
     return (longest_gap.bit_length() + 7) // 8
 
 
-def packet_samples(bits: int, fifo_depth: int = WRAP) -> int:
-    """The most codes in a packet: whole bytes of them, and no more than half the FIFO."""
-    return min((LONGEST_PAYLOAD - INDEX_BYTES) // bits * 8, fifo_depth // 2)
+def packet_samples(bits: int, channels: int = 1) -> int:
+    """The samples in a full packet: the channels share as many codes as fill whole bytes."""
+    return (LONGEST_PAYLOAD - INDEX_BYTES) // bits * 8 // channels
 
 
-def link_rate(baud: int, bits: int, samples: int | None = None) -> Fraction:
-    """The codes a second in packets of `samples`, or full ones, with 2% kept for status packets."""
-    samples = samples or packet_samples(bits)
-    packet = OVERHEAD + INDEX_BYTES + -(-bits * samples // 8)
+def link_rate(baud: int, bits: int, samples: int | None = None, *, channels: int = 1) -> Fraction:
+    """The samples a second in packets of `samples`, or full ones, with 2% kept for statuses."""
+    samples = samples or packet_samples(bits, channels)
+    packet = OVERHEAD + INDEX_BYTES + -(-bits * channels * samples // 8)
     return Fraction(98, 100) * baud * samples / (BITS_A_BYTE * packet)

@@ -1,14 +1,11 @@
 """`angie build`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING
 
-from typer import Option
-
-from angie import converters
 from angie_app import output
 from angie_app.options import driver as driver_options
-from angie_app.options.board import BoardOptions
+from angie_app.options.board import BoardOptions, CaptureOptions, describe_capture
 from angie_app.options.common import Json, grouped
 from angie_app.options.driver import DriverOptions, OptionalBank, SourceOptions
 
@@ -22,22 +19,8 @@ def command(
     target: BoardOptions,
     options: DriverOptions,
     source: SourceOptions,
+    link: CaptureOptions,
     path: OptionalBank = None,
-    adc: Annotated[
-        str | None,
-        Option(
-            metavar="NAME|FILE",
-            help=f"Build the capture design for {', '.join(converters.CONVERTERS)}, "
-            "or the converter in a TOML file.",
-        ),
-    ] = None,
-    baud: Annotated[
-        int | None,
-        Option(metavar="N", help="With --adc: the UART's speed. The default is 3000000."),
-    ] = None,
-    adc_channel: Annotated[
-        str | None, Option(metavar="N|vp", help="With --adc xadc: the analogue input.")
-    ] = None,
     as_json: Json = False,
 ) -> None:
     """Build for a board, as far as the installed tools allow.
@@ -48,23 +31,18 @@ def command(
 
     Example:
       angie build bank.npz --board icebreaker -o build --pulse-width 250ns
+      angie build bank.npz --board icebreaker -o build --adc ad7476a --channels 2
     """
     from angie_platforms import Project
 
-    board = target.find()
-    link: dict[str, Any] = {"adc": adc, "baud": baud, "adc_channel": adc_channel}
-    if adc is None:
+    board, choices = target.find(), target.choices() | vars(link)
+    if link.adc is None:
         design = source.design(path, options)
-        project = Project(design, board, **target.choices(), **link)
+        project = Project(design, board, **choices)
         data, title = driver_options.describe(design), driver_options.summary(design)
     else:
-        converter = converters.find(adc)
-        project = Project(
-            _capture_patterns(source, path, options), board, **target.choices(), **link
-        )
-        data = {"adc": converter.name, "on_chip": options.on_chip, "triggered": options.triggered}
-        origin = "the on-chip generator" if options.on_chip else "a RAM that angie capture loads"
-        title = f"capture with the {converter.name}, from {origin}"
+        project = Project(_capture_patterns(source, path, options), board, **choices)
+        data, title = describe_capture(project)
     built, rows = target.build(project)
     output.result(built | data, output.columns([("design", title), *rows]), as_json)
 

@@ -49,6 +49,7 @@ def command(
 
     Example:
       angie capture bank.npz --port sim --adc ad7476a --tone 400kHz --frames 2 -o tone
+      angie capture bank.npz --port sim --channels 2 --tone 400kHz --frames 2 -o iq
       angie capture bank.npz --port /dev/ttyUSB1 --length 10min -o long
     """
     from angie.link.ending import interrupts_held
@@ -114,6 +115,7 @@ def _report(summary: "RecordingSummary", device: "Device", as_json: bool) -> Non
         "missed": status.missed,
         "dropped": status.dropped,
         "converter": device.converter,
+        "channels": device.channels,
         "seed": device.seed,
         "full_scale": device.full_scale,
         "bandwidth_hz": device.bandwidth,
@@ -122,7 +124,8 @@ def _report(summary: "RecordingSummary", device: "Device", as_json: bool) -> Non
         "early_triggers": status.early_triggers,
         "warnings": [with_flags(note) for note in device.notes],
     }
-    rows = [("samples", f"{summary.samples:,}"), ("lost", losses(summary, device) or "none")]
+    each = f" on each of {device.channels} channels" * (device.channels > 1)
+    rows = [("samples", f"{summary.samples:,}{each}"), ("lost", losses(summary, device) or "none")]
     if device.seed is not None:
         rows.append(("seed", str(device.seed)))
     if device.trigger is not None:

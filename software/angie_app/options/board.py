@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from angie import InputError, SetupError
+from angie import InputError, SetupError, converters
 from angie.errors import quoted
 from angie.units import counted
 from angie_app import output
@@ -91,7 +91,7 @@ class BoardOptions:
 
     def finish(self, project: "Project", report: "Report") -> tuple[dict[str, Any], Rows]:
         """Program if asked. Returns the result's JSON keys, and its rows for people."""
-        rows = _rows(project, report, self.folder)
+        rows = built_rows(project, report, self.folder)
         if self.program:
             with _stdout_to_stderr():
                 project.program(self.folder)
@@ -108,6 +108,47 @@ class BoardOptions:
             "warnings": project.notes,
             "programmed": self.program,
         }, rows
+
+
+@dataclass(frozen=True)
+class CaptureOptions:
+    """Keywords of `Project` that make it the capture design, in place of the bare driver."""
+
+    adc: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|FILE",
+            help=f"Build the capture design for {', '.join(converters.CONVERTERS)}, "
+            "or the converter in a TOML file.",
+        ),
+    ] = None
+    channels: Annotated[
+        int, Option(metavar="N", help="With --adc: how many converters sample together.")
+    ] = 1
+    baud: Annotated[
+        int | None,
+        Option(metavar="N", help="With --adc: the UART's speed. The default is 3000000."),
+    ] = None
+    adc_channel: Annotated[
+        str | None, Option(metavar="N|vp", help="With --adc xadc: the analogue input.")
+    ] = None
+
+
+def describe_capture(project: "Project") -> tuple[dict[str, Any], str]:
+    """The keys that a capture design adds to a command's JSON, and the same in a line."""
+    from angie_gateware import Capture
+    from angie_platforms.tops.capture import title
+
+    capture = project.layout.plays
+    assert isinstance(capture, Capture)
+    on_chip = capture.identity.on_chip
+    origin = "the on-chip generator" if on_chip else "a RAM that angie capture loads"
+    return {
+        "adc": capture.identity.converter,
+        "channels": capture.channels,
+        "on_chip": on_chip,
+        "triggered": capture.triggered,
+    }, f"{title(capture)}, from {origin}"
 
 
 @contextmanager
@@ -127,7 +168,8 @@ def labelled(label: str, lines: Iterable[str]) -> Rows:
     return [(label * (at == 0), line) for at, line in enumerate(lines)]
 
 
-def _rows(project: "Project", report: "Report", folder: Path) -> Rows:
+def built_rows(project: "Project", report: "Report", folder: Path) -> Rows:
+    """What a build reached, for people."""
     board = project.board
     counts = (
         (report.luts, "LUT"),

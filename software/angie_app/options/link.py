@@ -26,6 +26,10 @@ class LinkOptions(SignalOptions):
     adc: Annotated[
         str | None, Option(metavar="NAME", help=f"One of {', '.join(converters.CONVERTERS)}.")
     ] = None
+    channels: Annotated[
+        int | None,
+        Option(metavar="N", help="How many converters sample together. A board states its own."),
+    ] = None
     baud: Annotated[
         int | None, Option(metavar="N", help="As the design was built; 3000000 by default.")
     ] = None
@@ -54,12 +58,17 @@ class LinkOptions(SignalOptions):
         if self.port is None:
             raise InputError("name the board's serial port with --port, or try --port sim")
         if self.port != "sim":
-            if self.tone or self.signal or self.noise or variance is not None:
-                raise InputError("--tone, --signal, --noise and --variance are for --port sim only")
+            if self.is_given() or variance is not None:
+                raise InputError(
+                    "--tone, --signal, --noise, --variance and the other flags of the signal and "
+                    "the input are for --port sim only"
+                )
             if self.lanes is not None or self.triggered:
                 tell("--lanes and --triggered are ignored: a board states its own")
             baud = protocol.BAUD if self.baud is None else self.baud
-            return Device(self.port, adc=self.adc, baud=baud, full_scale=full_scale)
+            return Device(
+                self.port, adc=self.adc, channels=self.channels, baud=baud, full_scale=full_scale
+            )
 
         from angie_sim import SimulatedBoard
 
@@ -67,9 +76,10 @@ class LinkOptions(SignalOptions):
         board = SimulatedBoard(
             patterns,
             self.waves(),
-            noise=volts(self.noise or "0", "noise"),
+            **self.input_figures(),
             frames=frames,
             adc=self.adc or "ad7476a",
+            channels=1 if self.channels is None else self.channels,
             lanes=1 if self.lanes is None else self.lanes,
             triggered=self.triggered,
             variance=variance,

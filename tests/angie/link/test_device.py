@@ -144,6 +144,11 @@ def run_dry(board):
     board.underrun, board.wanted = 1, board.strobes
 
 
+def lose_lock(board):
+    board.reset()
+    board.lock_lost = 1
+
+
 def fall_silent(board):
     board.wanted, board.write = 0, lambda data: None
 
@@ -152,6 +157,7 @@ def fall_silent(board):
     ("fault", "error", "words"),
     [
         (FakeBoard.reset, SetupError, "was reset"),
+        (lose_lock, SetupError, "PLL lost lock"),
         (run_dry, CheckError, "ran dry after 128 samples"),
         (fall_silent, SetupError, "stopped answering.*no other program"),
     ],
@@ -161,6 +167,17 @@ def test_a_fault_keeps_what_was_recorded(bank, fault, error, words):
     with pytest.raises(error, match=words):
         device.capture(bank, frames=5)
     assert device.recording().steps.tolist() == looped_steps(bank, 5)[:128].tolist()
+
+
+@pytest.mark.parametrize(("fault", "words"), [(FakeBoard.reset, "reset"), (lose_lock, "lost lock")])
+def test_a_fault_just_before_the_stop_is_told_too_and_spoils_no_later_capture(bank, fault, words):
+    device = Device(board := FakeBoard(EXPERIMENT_1))
+    device.start(bank, frames=None)
+    device.poll()
+    fault(board)
+    with pytest.raises(SetupError, match=words):
+        device.stop()
+    assert (len(device.recording()), len(device.capture(bank))) == (64, 100)
 
 
 def test_a_reset_between_loading_and_starting_records_nothing(bank):
@@ -180,7 +197,7 @@ def test_a_reset_between_loading_and_starting_records_nothing(bank):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda identity: b"\3" + identity[1:], "link version 3"),
+        (lambda identity: b"\4" + identity[1:], "link version 4"),
         (lambda identity: identity + b"\xfe\1\0", r"lacks \(field FE\): upgrade"),
         (lambda identity: identity + b"\x7f\2\0", "makes no sense"),
         (lambda identity: identity + b"\1\x08" + bytes(8), "full_scale must be"),
@@ -188,6 +205,7 @@ def test_a_reset_between_loading_and_starting_records_nothing(bank):
         (lambda identity: b"\1ad9999x" + identity[8:69], "unknown converter"),
         (lambda identity: identity[:69], "does not describe its codes"),
         (lambda identity: identity + b"\x80\2\x40\0", "bits must be"),
+        (lambda identity: identity + b"\x82\1\0", "its channels must be"),
         (lambda identity: identity + b"\x81\x14" + bytes(20), "a frame must be"),
         (lambda identity: identity.replace(b"ad7476a", b"ads8860"), "ads8860, not the ad7476a"),
     ],
@@ -200,7 +218,9 @@ def test_the_wrong_design_is_refused(change, words):
     assert board.closed
 
 
-@pytest.mark.parametrize(("version", "adc"), [(1, "ad7476a"), (1, "xadc"), (2, "ad7982")])
+@pytest.mark.parametrize(
+    ("version", "adc"), [(1, "ad7476a"), (1, "xadc"), (2, "ad7982"), (3, "ad7476a")]
+)
 def test_each_version_gets_the_same_commands_and_gives_the_same_recording(version, adc):
     # Both sides' bytes, recorded from that version's host and its simulated gateware.
     fixture = ROOT / "tests" / f"fixtures/link-v{version}.json"
@@ -218,7 +238,7 @@ def test_each_version_gets_the_same_commands_and_gives_the_same_recording(versio
     recording = device.capture(bank, frames=1 + version, seed=taken["seed"])
     assert (recording.steps.tolist(), recording.values.tolist()) == (taken["steps"], taken["volts"])
     assert (taken["exchanges"], recording.lost) == ([], 0)
-    assert recording.bandwidth == {1: None, 2: 9e6}[version]
+    assert recording.bandwidth == (9e6 if version == 2 else None)
     assert any("`full_scale=3.32`" in note for note in device.notes) == (adc == "xadc")
 
 

@@ -104,6 +104,17 @@ def test_build_makes_the_capture_design_from_a_bank_or_a_spec(cli, bank, source)
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("no_synthesis")
+def test_run_takes_a_bank_as_it_is_and_a_converter_with_channels(cli, bank):
+    command = "run", bank, "--board", "cmod-a7-35", "-o", "out", "--adc", "ad7476a", "--channels", 2
+    assert "leave out --seed" in cli(*command, "--seed", 2).err
+    data = cli(*command, "--json").json
+    assert (data["channels"], data["patterns"], data["mismatches"]) == (2, 3, 0)
+    assert data["pins"]["data1"] == "N18"
+    assert angie.load("out/bank.npz").points.tolist() == angie.load(bank).points.tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("no_synthesis")
 def test_a_programmer_that_is_missing_or_fails_is_named(cli, bank, tmp_path, monkeypatch):
     tools = FakeTools(tmp_path / "bin", monkeypatch)
     command = ("build", bank, "--board", "arty-a7-35", "-o", "out", "--program")

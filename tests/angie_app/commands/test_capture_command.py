@@ -235,3 +235,13 @@ def test_bad_input_is_refused(cli, bank, arguments, words):
     outcome = cli("capture", "-o", "take", *arguments.split())
     assert outcome.status == 2
     assert words in outcome.err
+
+
+@pytest.mark.slow
+def test_two_simulated_channels_are_i_and_q(cli):
+    flags = "--port", "sim", "--channels", 2, "--tone", "412kHz:1V", "--frames", 3, "--json"
+    outcome = cli("capture", "--on-chip", *SMALL_FLAGS, *flags, "-o", "iq")
+    assert (outcome.status, outcome.json["channels"], outcome.json["samples"]) == (0, 2, 30)
+    recording = load_recording("iq")
+    tone = -1j * np.exp(2j * np.pi * 412e3 * recording.times)
+    assert (recording.values - 1.65) @ [1, 1j] == pytest.approx(tone, abs=1e-3)

@@ -37,6 +37,10 @@ def wave(seconds):
     return 0.3 + 2 * math.sin(2.5e6 * seconds)
 
 
+def age(port, sample):
+    return port.now() - port.model.origin - port.model.instants[sample]
+
+
 @pytest.mark.slow
 def test_12_bits_at_185_ksps_keep_flowing_at_3_mbaud():
     spec = Spec("1ms", "250ns", "185kHz", "3us")
@@ -46,7 +50,7 @@ def test_12_bits_at_185_ksps_keep_flowing_at_3_mbaud():
     device = Device(BadCable(port, up=lambda data: heard.extend(data) or data))
     recording = device.capture(angie.generate(spec, 2, seed=1), frames=12)
     assert (len(recording), recording.lost) == (2220, 0)
-    assert port.now() - port.model.instants[-1] < 1.2e-3  # so no backlog has built up
+    assert age(port, -1) < 1.2e-3  # so no backlog has built up
     sent = [packet.payload[4:] for packet in Decoder().feed(heard) if packet.kind == Reply.SAMPLES]
     assert b"".join(sent) == packed(port.model.codes, 12)
 
@@ -75,7 +79,7 @@ def test_a_users_converter_needs_no_file_on_the_host(tmp_path, bits):
 def test_a_capture_with_no_end_goes_past_2_to_the_32_strobes():
     spec, skipped = steps_spec(64, 8, 5), 2**32 - 200
     design, bank = Capture(spec, "ad7476a", clock="12MHz"), angie.generate(spec, 1, seed=1)
-    design._strobes = Signal(32, init=skipped)  # to the host, these were lost
+    design._controller.strobes = Signal(32, init=skipped)  # to the host, these were lost
     device = Device(port := SimulatedPort(design, wave))
     device.start(bank, frames=None)
     while device.received < 300:
@@ -95,7 +99,7 @@ def test_a_slow_capture_is_simulated_at_a_slow_clock_and_arrives_as_it_is_taken(
     device.start(angie.generate(spec, 1, seed=1), frames=1)
     while not device.received:
         device.poll()
-    assert port.now() - port.model.instants[0] < 0.15
+    assert age(port, 0) < 0.15
     while device.poll():
         pass
     assert np.diff(port.model.instants) == pytest.approx(np.diff(device.recording().times))

@@ -12,7 +12,7 @@ from angie_gateware.capture.queue import RUN, SampleQueue
     ids=["full runs", "a short run first", "runs of one"],
 )
 def test_every_sample_is_delivered_with_its_index_or_counted_as_dropped(indices):
-    queue, delivered = SampleQueue(12, 128, 10**6), []
+    queue, delivered = SampleQueue(12, 128, 64, 10**6), []
 
     async def bench(ctx):
         await ctx.tick()  # it finds its room a clock after reset

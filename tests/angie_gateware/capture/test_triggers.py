@@ -34,7 +34,7 @@ class Pulses:
 def triggered(design, bank, gaps):
     """Give edges these nanoseconds apart. Returns the device, the edges and the true instants."""
     model, pin = converter_model(design.front_end, lambda seconds: 1.0), Pulses(design)
-    device = Device(UartPort(design, design, [ConverterPart(model, design.adc), pin]))
+    device = Device(UartPort(design, design, [ConverterPart([model], design.adc), pin]))
     device.start(bank, frames=None, seed=None if bank else 5)
     edges = device.now() * 1e9 + 20_000 + np.cumsum([0, *gaps])
     pin.changes, pin.next_change = np.add.outer(edges, [0, 130]).ravel().tolist(), 0

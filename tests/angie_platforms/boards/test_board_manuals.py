@@ -47,6 +47,12 @@ def test_the_clock_the_reset_and_the_pins_are_the_manuals(name):
         assert assign(board, board.platform(), [role], {})[role].package == pin
 
 
+def test_the_arty_z7s_clock_is_warned_of_and_watched_by_the_mmcm():
+    built = project("arty-z7-20")
+    assert ["Ethernet cable" in note for note in built.notes] == [True]
+    assert str(built.layout.clocking) == "125 MHz from the PLL, 125 clocks a step"
+
+
 @pytest.mark.parametrize("board", ["arty-a7-35", "arty-s7-50", "nexys-4-ddr", CmodA7_35Platform])
 def test_vivado_is_told_the_voltage_of_the_configuration_bank(board):
     lines = [line.strip() for line in project(board).layout.files["angie_top.xdc"].splitlines()]

@@ -10,12 +10,13 @@ from amaranth_boards.icestick import ICEStickPlatform
 
 import angie
 from angie import CheckError, SetupError
-from angie.link.packets import Packet
-from angie.link.protocol import START, Command
+from angie.link.packets import Decoder, Packet
+from angie.link.protocol import START, Command, Reply
 from angie_gateware import Design
 from angie_platforms import Project, patterns_that_fit
 from support import EXPERIMENT_1
-from support.board_bench import check_against, pin_pulses, scaled, sent, unpacked
+from support.board_bench import check_against, pin_pulses, received, scaled, sent, unpacked
+from support.link import packed
 
 pytestmark = pytest.mark.slow
 
@@ -88,9 +89,9 @@ def test_the_on_chip_generator_routes_at_100_mhz_on_ecp5(tmp_path):
     assert report.clock_mhz == 100 and report.luts < 1000
 
 
-def test_the_capture_design_loads_and_plays_a_bank_from_the_bitstream(tmp_path):
-    project = Project(EXPERIMENT_1, "icebreaker", adc="ad7476a")
-    assert list(project.pins) == ["rx", "tx", "start", "data", "sclk", "strobe", "frame"]
+def test_the_capture_design_plays_a_bank_and_reads_two_channels_from_the_bitstream(tmp_path):
+    project = Project(EXPERIMENT_1, "icebreaker", adc="ad7476a", channels=2)
+    assert list(project.pins) == ["rx", "tx", "start", "data", "data1", "sclk", "strobe", "frame"]
     report = built(project, tmp_path)
     assert "in I/O registers" in report.pad_timing
     assert report.verified[0] == "all 4,001 words of the pattern RAM, written and read back"
@@ -98,10 +99,13 @@ def test_the_capture_design_loads_and_plays_a_bank_from_the_bitstream(tmp_path):
     gaps = [3, 5, 17, 6, 9, 5]
     commands = (Command.APPEND, np.array(gaps, "<u2").tobytes()), (Command.START, START.pack(0, 6))
     wire = b"".join(Packet(kind, n, data).encode() for n, (kind, data) in enumerate(commands, 1))
-    pulses = pulses_of_the_bitstream(project, report, 240, f"#40_000; {sent(wire)}")
+    pulses = pulses_of_the_bitstream(project, report, 440, f"data = 0; #40_000; {sent(wire)}")
     strobes = pulses["strobe"][:, 0]
     np.testing.assert_allclose(np.diff(strobes), 1000 * np.array(gaps[1:]), atol=0.01)
     np.testing.assert_allclose(pulses["start"][-7:-1, 1], strobes, atol=0.01)
+    replies = Decoder().feed(received(pulses["tx"]))
+    (samples,) = (reply.payload[4:] for reply in replies if reply.kind == Reply.SAMPLES)
+    assert samples == packed([0, 0xFFF] * 6, 12)
 
 
 def test_the_count_that_fits_does_fit(tmp_path):

@@ -25,7 +25,7 @@ def chosen(board, grid, **fixed):
     ("board", "grid", "fixed", "mhz", "clocks", "lanes", "pll"),
     [
         ("icebreaker", "1us", {}, 12, 12, 1, False),
-        ("arty-z7-20", "8ns", {}, 125, 1, 1, False),
+        ("arty-z7-20", "8ns", {}, 125, 1, 1, True),
         ("mercury", "1ms", {}, 50, 50_000, 1, False),
         ("icebreaker", "100ns", {}, 30, 3, 1, True),
         ("icebreaker", "1us", {"clocks_per_step": 48}, 48, 48, 1, True),

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """The converter's side of a board: its analogue pins, and the timing of its serial pins."""
 
 import json
@@ -6,7 +7,7 @@ import subprocess
 
 import pytest
 
-from angie import CheckError, Spec
+from angie import CheckError, InputError, Spec
 from angie.converters import XADC
 from angie_platforms import Project
 from angie_platforms.boards import inputs
@@ -65,6 +66,55 @@ def test_vivado_is_told_the_pads_limits_and_checks_their_registers(tmp_path, mon
         assert not (space.folder / "angie_top.bit").exists()
 
 
+@pytest.fixture
+def unelaborated(monkeypatch):
+    """Projects make their choices, but no files."""
+    monkeypatch.setattr(sources, "board_sources", lambda *arguments: {})
+    monkeypatch.setattr("angie_platforms.tops.pad_constraints.constrained", lambda *arguments: {})
+    monkeypatch.setattr("angie_platforms.tops.capture.CaptureTop", lambda *arguments: None)
+
+
+@pytest.mark.parametrize(
+    ("board", "pins", "depth"),
+    [("icebreaker", "38 34 36 32", 512), ("arty-a7-35", "B11 A11 B18 A18", 2048)],
+)
+def test_channels_take_a_pmod_ad1s_pins_and_leave_room_for_patterns(
+    unelaborated, board, pins, depth
+):
+    project = Project(EXPERIMENT_1, board, adc="ads8860", channels=4)
+    assert [project.pins[role] for role in ("data", "data1", "data2", "data3")] == pins.split()
+    assert (project.layout.plays.fifo_depth, project.layout.plays.patterns) == (depth, 40)
+
+
+BUS = ",".join(f"pmod_{port}:{pin}" for port in (2, 3) for pin in (1, 2, 3, 4, 7, 8))
+
+
+@pytest.mark.parametrize(
+    ("choices", "words"),
+    [
+        ({"channels": 2}, "`channels`.*add `adc`"),
+        ({"adc": "ad7476a", "channels": 5}, "give `pins` data4=PIN"),
+        ({"adc": "ad7476a", "channels": 2, "pins": {"data": BUS}}, "lists 12 pins.*2 data lines"),
+        ({"adc": "ad7476a", "channels": 2, "pins": {"data0": "pmod_0:3"}}, "carries data"),
+        ({"adc": "ad7822"}, "start=PIN, `pins` rd=PIN and `pins` data=PIN,PIN,… with 8 pins"),
+        ({"adc": "ad9226", "lanes": 8}, "leave out `lanes`"),
+    ],
+)
+def test_pins_that_do_not_suit_the_converter_are_refused(unelaborated, choices, words):
+    with pytest.raises(InputError, match=words):
+        Project(EXPERIMENT_1, "arty-a7-35", **choices)
+
+
+def test_each_pin_of_a_parallel_converter_is_placed_and_timed():
+    project = Project(EXPERIMENT_1, "arty-a7-35", adc="ad9226", pins={"start": "G13", "data": BUS})
+    assert (project.pins["data"], project.pins["data11"]) == ("U12", "D2")
+    xdc = project.layout.files["angie_top.xdc"]
+    # Its clock is 25 MHz, whose 40 ns leave 31 beside the access time and the wires.
+    outside = re.findall(r'set_(\w+)_delay -clock \S+ (\S+) .*"angie_(\w+)_0__io"', xdc)
+    data = [("input", "32.250", f"data{bit or ''}") for bit in range(12)]
+    assert outside == [("output", "16.750", "start"), *data]
+
+
 def test_ise_is_told_the_pads_limits():
     pins = {"rx": "dio_0:3", "tx": "dio_0:4"}
     ucf = Project(EXPERIMENT_1, "mercury", adc="ads8860", pins=pins).layout.files["angie_top.ucf"]
@@ -94,10 +144,7 @@ def routed(modes, sclk_clock_ps):
     return workspace({"angie_top.pnr.json": json.dumps(design), "angie_top.sdf": sdf})
 
 
-def test_a_routed_pad_that_is_slow_or_has_no_register_fails(monkeypatch):
-    monkeypatch.setattr(sources, "board_sources", lambda *arguments: {})
-    monkeypatch.setattr("angie_platforms.tops.pad_constraints.constrained", lambda *arguments: {})
-    monkeypatch.setattr("angie_platforms.tops.capture.CaptureTop", lambda *arguments: None)
+def test_a_routed_pad_that_is_slow_or_has_no_register_fails(unelaborated):
     project = Project(EXPERIMENT_1, "icebreaker", adc="ad7476a", clocks_per_step=33)
 
     def check(*result):

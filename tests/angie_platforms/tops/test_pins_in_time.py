@@ -9,10 +9,11 @@ from amaranth_boards.arty_a7 import ArtyA7_35Platform
 
 import angie
 from angie.link.packets import Decoder, Packet
-from angie.link.protocol import START, Command, Reply
+from angie.link.protocol import IDLE, START, Command, Reply, read_status
 from angie_gateware import Design
 from angie_platforms import Project
-from support.board_bench import check_against, pin_pulses, scaled, sent
+from angie_platforms.boards import BOARDS
+from support.board_bench import check_against, pin_pulses, received, scaled, sent
 from support.link import packed
 
 pytestmark = pytest.mark.slow
@@ -114,19 +115,35 @@ def test_the_reset_button_restarts_a_design_on_the_pll(tmp_path):
     check_against(bank, later, 25 * NS, frames=3)
 
 
-BIT_NS = 10**9 / 3_000_000
+def stopped(project):
+    """Verilog that stops the board's clock for 5 µs."""
+    clock = project.board.platform.default_clk
+    return f"force {clock} = 0; #5000 release {clock};"
 
 
-def received(highs):
-    """The bytes on a pin that is high during `highs`."""
-    data, free = bytearray(), 0
-    for fall in highs[:-1, 1]:
-        if fall > free:
-            middles = fall + (1.5 + np.arange(8)[:, None]) * BIT_NS
-            bits = ((highs[:, 0] < middles) & (middles < highs[:, 1])).any(axis=1)
-            data += np.packbits(bits, bitorder="little").tobytes()
-            free = fall + 9.5 * BIT_NS
-    return bytes(data)
+@pytest.mark.parametrize(("board", "grid"), [("arty-z7-20", "2ns"), ("ulx3s-85f", "5ns")])
+def test_a_design_whose_pll_loses_lock_restarts_from_its_first_pattern(tmp_path, board, grid):
+    bank = bank_on(grid, 3, grid_points=120)
+    project = Project(bank, board, lanes=BOARDS[board].lanes, pulse_width=bank.spec.grid)
+    pulses = simulated(project, tmp_path, 112, f"#70_000 {stopped(project)}")
+    assert (pulses["strobe"][:, 0] < 70_000).any()
+    later = {role: times[times[:, 0] > 70_500] for role, times in pulses.items()}
+    assert later["strobe"][0, 0] > 98_000  # nothing until it has locked and settled again
+    check_against(bank, later, bank.spec.grid, frames=3)
+    assert "OBUFT" not in project.files()["angie_top.v"]
+
+
+def test_a_capture_design_tells_a_lost_lock_from_power_up_and_from_the_button(tmp_path):
+    project = Project(Design(scaled("1us", 40)), "arty-a7-35", adc="ad7476a", clocks_per_step=12)
+    ask, start = (
+        sent(Packet(*packet).encode())
+        for packet in ((Command.STATUS, 1), (Command.START, 2, START.pack(9, 1)))
+    )
+    button = "#70_000 rst = 0; #1000 rst = 1;"
+    story = f"{button} #25_000 {ask} #110_000 {stopped(project)} #35_000 {ask} #40_000 {start}"
+    replies = Decoder().feed(received(simulated(project, tmp_path, 560, story)["tx"]))
+    statuses = [read_status(reply.payload, IDLE)[1] for reply in replies[:3]]
+    assert [status.lock_lost for status in statuses] == [False, True, False]
 
 
 @pytest.mark.parametrize(

@@ -42,8 +42,9 @@ def test_no_x_stays_under_models_that_start_as_xilinxs_do(
     check(guard(bare))
     attributes = re.compile(r"(?m)^ *\(\*.*\n.*")
     assert attributes.findall(guard(bare)) == attributes.findall(bare) != []
-    with pytest.raises(AssertionError, match="too few frames"):
-        check(bare)
+    if project.layout.clocking.pll is None:  # a PLL's reset needs no clock, and clears the X
+        with pytest.raises(AssertionError, match="too few frames"):
+            check(bare)
 
 
 def test_an_underrun_raises_the_fault_pin_and_holds_it(tmp_path, monkeypatch):
