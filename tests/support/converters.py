@@ -11,10 +11,10 @@ def noise(converter, seed):
     return lambda _: converter.full_scale * rng.uniform(low, 0.9)
 
 
-def behind_registers(m, inside):
+def behind_registers(m, inside, domain="sync"):
     """The pins outside a register on each."""
     outside = inside.signature.create()
     for name, member in inside.signature.members.items():
         inner, outer = getattr(inside, name), getattr(outside, name)
-        m.d.sync += inner.eq(outer) if member.flow == In else outer.eq(inner)
+        m.d[domain] += inner.eq(outer) if member.flow == In else outer.eq(inner)
     return outside

@@ -83,9 +83,10 @@ class SerialFrontEnd(FrontEnd):
         converter = self.converter
         period = self._clocks(max(converter.access + ROUND_TRIP, converter.sclk_period))
         short, long = period // 2, period - period // 2
-        is_allowed = (
-            short >= self._clocks(converter.sclk_period / 2) and short / period >= converter.duty
-        )
+        if converter.duty:
+            is_allowed = short / period >= converter.duty
+        else:  # all that is known is that half of the shortest period will do
+            is_allowed = short >= self._clocks(converter.sclk_period / 2)
         return short if is_allowed else long, long
 
     def _convert(self, m: Module, start: Value) -> Value:

@@ -12,7 +12,7 @@ from angie_gateware.adc.base import delayed
 
 
 class LossyBuffer(wiring.Component):
-    """Holds `depth` words. One that finds no room is counted in `dropped`, as each `lost` is."""
+    """Holds `depth` words. One that finds no `room` is counted in `dropped`, as each `lost` is."""
 
     def __init__(self, shape: Any, depth: int) -> None:
         self.fifo = SyncFIFOBuffered(width=Shape.cast(shape).width, depth=depth)
@@ -20,6 +20,7 @@ class LossyBuffer(wiring.Component):
             {
                 "i": In(stream.Signature(shape, always_ready=True)),
                 "o": Out(stream.Signature(shape)),
+                "room": Out(1),
                 "lost": In(1),
                 "dropped": Out(32),
             }
@@ -31,6 +32,7 @@ class LossyBuffer(wiring.Component):
         m.d.comb += [
             fifo.w_data.eq(self.i.payload),
             fifo.w_en.eq(self.i.valid),
+            self.room.eq(fifo.w_rdy),
             fifo.r_en.eq(self.o.ready),
             self.o.payload.eq(fifo.r_data),
             self.o.valid.eq(fifo.r_rdy),

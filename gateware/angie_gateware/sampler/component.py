@@ -11,8 +11,8 @@ from angie import Bank, InputError
 from angie.converters import ConverterLike
 from angie.errors import quoted, whole_number
 from angie.rules import bad_seams
-from angie.units import Quantity
-from angie_gateware.adc import fitted
+from angie.units import Quantity, format_time
+from angie_gateware.adc import FrontEnd, fitted
 from angie_gateware.adc.base import delayed
 from angie_gateware.driver.component import Driver
 from angie_gateware.driver.source import Source
@@ -102,6 +102,8 @@ class Sampler(wiring.Component):
         )
         clocks = step_in_clocks(patterns.spec, front.clock, front.lanes)
         front.check(patterns.spec)
+        if isinstance(patterns, Source) and not triggered:
+            _require_long_gaps(patterns, front)
         if isinstance(patterns, Bank) and not triggered and (bad := bad_seams(patterns)):
             raise InputError(
                 f"{bad:,} of the bank's seams break the gap limits: make it with the generator "
@@ -171,6 +173,16 @@ class Sampler(wiring.Component):
             m.d.sync += step.eq(next_frame - _lane_of(frame))
             m.d.sync += next_frame.eq(next_frame + driver.spec.grid_points)
         return step
+
+
+def _require_long_gaps(source: Source, front: FrontEnd) -> None:
+    """A source may declare gaps that are shorter than its spec's."""
+    gap, cycle = source.shortest_gap * source.spec.grid, front.cycle / front.clock
+    if gap < cycle:
+        raise InputError(
+            f"this source's shortest gap is {format_time(gap)}, and the {front.converter.title} "
+            f"needs {format_time(cycle)}: have it keep to its spec's min gap"
+        )
 
 
 def _lane_of(pulse: Value) -> Value:

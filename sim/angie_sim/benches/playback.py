@@ -89,7 +89,7 @@ def play(
     angie.InputError
         If there is no driver to watch, or its source is endless and `frames` is not given.
     angie.CheckError
-        If a frame is overdue, or a pulse comes outside a frame or between two steps.
+        If a frame is overdue, or a pulse is too long, or comes outside a frame or between steps.
     """
     if isinstance(design, Bank):
         design = Driver(design)
@@ -112,6 +112,11 @@ def play(
 
 def _playback(driver: Driver, trace: Pulses) -> Playback:
     per_step = driver.clocks_per_step
+    if driver.spec.grid_points * per_step > driver.lanes and driver.lanes in np.diff(trace.frames):
+        raise CheckError(
+            "frame_start stayed high for more than a clock, as it does behind an EnableInserter: "
+            "raise `clocks_per_step` instead, or give the driver a clock domain of its own"
+        )
     rows = np.searchsorted(trace.frames, trace.samples, side="right") - 1
     if (rows < 0).any() or ((trace.samples - trace.frames[rows]) % per_step).any():
         raise CheckError("sample_now pulsed outside a frame, or between two steps")

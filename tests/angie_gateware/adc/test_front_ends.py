@@ -50,6 +50,7 @@ def run(front, strobes, *, ready=lambda clock: 1, attach=True):
 @pytest.mark.parametrize(
     ("name", "clock"),
     [(name, clock) for name in KINDS for clock in ("12MHz", "125MHz")]
+    + [("ad7476a", "83MHz")]
     + [(name, "50MHz") for name in CONVERTERS if name not in [*KINDS, "ad9226"]],
 )
 def test_strobes_a_cycle_apart_are_all_sampled_after_a_constant_delay(name, clock):
@@ -214,7 +215,7 @@ def test_the_clock_that_is_offered_may_be_slower_and_works():
 @pytest.mark.parametrize(
     ("name", "megahertz", "clocks"),
     [
-        ("ad7476a", 80, 5),
+        ("ad7476a", 83, 5),
         ("ad7476a", 50, 4),
         ("ads8860", 75, 3),
     ],  # 50 MHz: a duty of 33% is too low

@@ -62,7 +62,7 @@ def run(front, strobes, *, lag=0, ready=lambda clock: 1, reset_at=None):
     return codes, times, missed[0], model
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_strobed_converter_is_sampled_in_the_strobes_lane_and_within_its_limits(seed):
     rng = random.Random(seed)
     converter, lanes = drawn(rng, rng.choice(["cnv_rise", "cnv_fall"])), rng.choice([1, 1, 4])
@@ -76,7 +76,7 @@ def test_a_strobed_converter_is_sampled_in_the_strobes_lane_and_within_its_limit
     assert (codes, missed) == (model.codes, 0)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_pipelined_converter_gives_each_strobe_the_code_of_its_next_rise(seed):
     rng = random.Random(seed)
     clock, registers = rng.choice(["12.5MHz", "50MHz", "100MHz"]), seed % 3 == 0

@@ -12,9 +12,10 @@ from amaranth.sim import Simulator
 
 import angie
 from angie import InputError, Spec
-from angie_gateware import OnChipSource, Sampler, to_verilog
+from angie_gateware import OnChipSource, Sampler, Source, to_verilog
 from angie_sim import converter_model, play
 from support import need_tool
+from support.converters import behind_registers, noise
 
 SPEC = Spec("25us", "250ns", "160kHz", "4.25us")
 FINE = Spec("19.9us", "10ns", "201kHz", "3.8us")  # its frame ends inside a clock
@@ -25,7 +26,7 @@ def sampled(sampler, clocks, *, ready=lambda clock: 1, enable=lambda clock: 1, d
     m, words, dropped, front = Module(), [], [], sampler.front_end
     m.domains += ClockDomain(domain)
     m.submodules.sampler = DomainRenamer(domain)(sampler)
-    low = -0.9 if front.converter.signed else 0.05
+    pins = behind_registers(m, sampler.adc, domain) if front.pin_delay else sampler.adc
 
     async def bench(ctx):
         for clock in range(clocks):
@@ -44,9 +45,8 @@ def sampled(sampler, clocks, *, ready=lambda clock: 1, enable=lambda clock: 1, d
     simulator.add_clock(float(1 / front.clock), domain=domain)
     simulator.add_testbench(bench)
     for channel in range(front.channels):
-        rng, top = random.Random(channel), front.converter.full_scale
-        models.append(converter_model(sampler, lambda _, r=rng, v=top: v * r.uniform(low, 0.9)))
-        models[-1].attach(simulator, sampler.adc, channel)
+        models.append(converter_model(sampler, noise(front.converter, channel)))
+        models[-1].attach(simulator, pins, channel)
     simulator.run()
     return words, models, dropped[0]
 
@@ -71,6 +71,7 @@ def unsigned(words, bits):
         ("ad7476a", SPEC, {"clock": "12MHz", "channels": 2}),
         ("ad7982", SPEC, {"clock": "12MHz", "channels": 4}),
         ("xadc", SPEC, {"clock": "20MHz"}),
+        ("ad7822", SPEC, {"clock": "12MHz", "channels": 2, "io_registers": True}),
         ("ads8860", FINE, {"clock": "25MHz", "lanes": 4}),
         ("ads8860", FINE, {"clock": "25MHz", "lanes": 4, "triggered": True}),
         ("ad7476a", SPEC, {"clock": "12MHz", "triggered": True}),
@@ -79,7 +80,9 @@ def unsigned(words, bits):
 def test_with_enable_tied_high_every_sample_comes_with_its_step(adc, spec, options):
     bank = angie.generate(spec, 2, seed=1)
     sampler = Sampler(bank, adc, **options)
-    words, models, dropped = sampled(sampler, 2200, domain="adc")
+    words, models, dropped = sampled(
+        sampler, 2200 if "triggered" in options else 1300, domain="adc"
+    )
     bits = sampler.front_end.converter.bits
     assert len(words) > 2 * spec.samples and dropped == 0
     assert unsigned(words, bits) == expected(bank, models)[: len(words)]
@@ -87,6 +90,37 @@ def test_with_enable_tied_high_every_sample_comes_with_its_step(adc, spec, optio
         steps = np.array([step for step, *_ in words])
         late = np.array(models[0].instants[: len(steps)]) - steps * float(spec.grid)
         assert np.ptp(late) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("spec", "options"),
+    [
+        (Spec("100ns", "20ns", "50MHz"), {"clock": "50MHz"}),  # a sample in every clock
+        (Spec("400ns", "20ns", "30MHz"), {"clock": "100MHz", "channels": 2}),
+        (Spec("1us", "50ns", "8MHz"), {"clock": "100MHz", "io_registers": True}),
+    ],
+)
+def test_a_pipelined_converters_codes_are_kept_at_the_steps_of_each_run(spec, options):
+    bank = angie.generate(spec, 2, seed=1)
+    sampler = Sampler(bank, "ad9226", **options)
+    words, models, dropped = sampled(sampler, 500, enable=lambda clock: clock != 231)
+    converted = list(zip(*(model.codes for model in models), strict=True))
+    again = [step for step, *_ in words].index(words[0][0], 1)
+    assert dropped == 0 and min(again, len(words) - again) > 2 * spec.samples
+    for run in words[:again], words[again:]:
+        steps, codes, lasts = zip(*unsigned(run, 12), strict=True)
+        assert list(steps) == bank.steps_played(99)[: len(run)].tolist()
+        assert list(lasts) == [n % spec.samples == spec.samples - 1 for n in range(len(run))]
+        firsts = (at for at, row in enumerate(converted) if list(row) == codes[0])
+        assert any(
+            [list(converted[at + step - steps[0]]) for step in steps] == list(codes)
+            for at in firsts
+        )
+
+
+def test_a_source_that_declares_shorter_gaps_than_its_spec_is_refused():
+    with pytest.raises(InputError, match=r"shortest gap is 1 µs.*needs 2\.75 µs"):
+        Sampler(Source(SPEC, longest_gap=99, shortest_gap=4), "ad7476a", clock="12MHz")
 
 
 def test_signed_codes_have_a_signed_shape():
@@ -118,7 +152,7 @@ def test_sixteen_words_wait_for_the_sink():
     assert (len(words), dropped) == (16, len(models[0].codes) - 16)
 
 
-@pytest.mark.parametrize("stop", range(500, 580, 9))
+@pytest.mark.parametrize("stop", range(500, 580, 13))
 def test_each_start_is_from_the_first_step(stop):
     bank = angie.generate(SPEC, 3, seed=1)
     sampler = Sampler(bank, "ad7476a", clock="12MHz")

@@ -2,7 +2,7 @@
 """`play` follows a driver into another clock domain."""
 
 import pytest
-from amaranth import ClockDomain, ClockSignal, DomainRenamer, Module, Signal
+from amaranth import ClockDomain, ClockSignal, DomainRenamer, EnableInserter, Module, Signal
 
 import angie
 from angie_gateware import Driver
@@ -37,3 +37,11 @@ def test_a_wrong_domain_or_driver_is_named():
         play(top, driver=driver, domain="sync")
     with pytest.raises(angie.InputError, match="no part of the design"):
         play(design()[0], driver=Driver(BANK))
+
+
+def test_a_clock_that_is_divided_by_an_enable_is_an_error_and_not_wrong_points():
+    m, driver, enable = Module(), Driver(BANK), Signal()
+    m.submodules.driver = EnableInserter(enable)(driver)
+    m.d.sync += enable.eq(~enable), driver.enable.eq(1)
+    with pytest.raises(angie.CheckError, match="EnableInserter"):
+        play(m, driver=driver, frames=1)
