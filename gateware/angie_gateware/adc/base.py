@@ -76,6 +76,7 @@ class FrontEnd(wiring.Component):
     read_time: Fraction  # the seconds from that pin's register to the data's
     # It samples only in every so many clocks, so the edge may be up to `period - 1` clocks late.
     period = 1
+    forwards_clock = False  # whether its start pin is the design's clock itself
     # The clocks that registers outside add on the way from `pins` to the converter and back.
     # A code comes that much later, even after `busy` has fallen, so `samples` must not stall.
     pin_delay = 0

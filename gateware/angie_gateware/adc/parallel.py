@@ -103,7 +103,7 @@ class PipelinedFrontEnd(FrontEnd):
             )
         fitting = (n for n in periods if grid is None or grid * self.clock % n == 0)
         self.period = self.cycle = next(fitting, periods[0])
-        self.read_time = self.period / self.clock
+        self.read_time, self.forwards_clock = self.period / self.clock, self.period == 1
 
     def _allows(self, period: int) -> bool:
         converter, seconds = self.converter, period / self.clock
@@ -142,7 +142,7 @@ class PipelinedFrontEnd(FrontEnd):
 
     def _run_clock(self, m: Module) -> Value:
         """Drive the converter's clock. Returns when to read the data."""
-        if self.period == 1:
+        if self.forwards_clock:
             m.d.comb += self.pins.clk.eq(ClockSignal())
             return Const(1)
         phase, level = Signal(range(self.period), reset_less=True), Signal(reset_less=True)

@@ -29,7 +29,7 @@ def ports_of(core: AxiCore) -> dict[str, wiring.Member]:
 
 
 def interfaces_of(core: AxiCore) -> list[Interface]:
-    """These hold every port but `sample_now`, `frame_start` and `trigger`."""
+    """These hold every port but `sample_now`, `frame_start`, `trigger` and a converter's."""
 
     def bus(name: str, kind: str, role: str, **parameters: object) -> Interface:
         ports = (port for port in ports_of(core) if port.startswith(f"{name}_"))

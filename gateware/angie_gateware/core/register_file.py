@@ -18,16 +18,21 @@ class RegisterFile(Elaboratable):
 
     The core raises events through `raised`, and clears the registers in `cleared`, which wins
     over a write. A write to the window pulses `gap_bytes`, with `gap_index` and `bus.write_data`.
-    The `absent` registers read as zero.
+    The `absent` registers read as zero. MIN_GAP holds `least_gap` in place of anything less.
     """
 
-    def __init__(self, depth: int, absent: Iterable[Register] = ()) -> None:
+    def __init__(
+        self, registers: list[Register], depth: int, absent: Iterable[Register], least_gap: int
+    ) -> None:
+        self._registers, self._least_gap = registers, least_gap
         self._depth, self._absent = depth, set(absent)
         self.bus = AxiLite(reg.address_bits(depth))
         self._values = {
             register: Signal(register.width(depth), init=register.reset, name=register.name.lower())
-            for register in reg.REGISTERS
+            for register in registers
         }
+        if least_gap:
+            self._values[reg.MIN_GAP] = Signal(32, init=least_gap, name="least_min_gap")
         self._locked = Signal(name="locked")
         self.raised = Signal.like(self[reg.EVENTS])
         self.cleared = {reg.CONTROL: Signal(name="ran_dry"), reg.SWAP: Signal(name="swap")}
@@ -45,7 +50,7 @@ class RegisterFile(Elaboratable):
     def elaborate(self, platform: Any) -> Module:
         m, bus = Module(), self.bus
         m.submodules.bus = bus
-        present = [register for register in reg.REGISTERS if register not in self._absent]
+        present = [register for register in self._registers if register not in self._absent]
         m.d.sync += self._locked.eq(self[reg.LOCK] == reg.LOCK_KEY)
         for register in present:
             if register.access is not Access.READ:
@@ -68,6 +73,8 @@ class RegisterFile(Elaboratable):
 
     def _write(self, m: Module, register: Register) -> None:
         bus, value = self.bus, self[register]
+        if register is reg.MIN_GAP and self._least_gap:
+            value = self._floored(m, value, self._least_gap)
         allowed = ~self[reg.CONTROL] if register.access is Access.STOPPED else Const(1)
         if register in (reg.MIN_GAP, reg.LOCK):
             allowed &= ~self._locked
@@ -83,8 +90,16 @@ class RegisterFile(Elaboratable):
             with m.If(chosen & bus.write_bytes[low // 8]):
                 m.d.sync += value[low : low + 8].eq(bus.write_data[low : low + 8])
 
+    def _floored(self, m: Module, value: Signal, least: int) -> Signal:
+        """A register for the bus to write. `value` follows it a clock later, but not below."""
+        written, bits = Signal(len(value), name="written_min_gap"), least.bit_length()
+        m.d.sync += value.eq(written)
+        with m.If((written[bits:] == 0) & (written[:bits] < least)):
+            m.d.sync += value[:bits].eq(least)
+        return written
+
     def _in_window(self, address: Value) -> Value:
         return (address >= reg.GAPS_OFFSET // 4) & (address < reg.GAPS_OFFSET // 4 + self._depth)
 
     def _mapped(self, address: Value) -> Value:
-        return (address < len(reg.REGISTERS)) | self._in_window(address)
+        return (address < len(self._registers)) | self._in_window(address)

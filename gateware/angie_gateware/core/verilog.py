@@ -4,7 +4,7 @@ import re
 
 from amaranth import ClockDomain, Module, Signal
 
-from angie.units import format_frequency
+from angie.units import format_frequency, format_time
 from angie_gateware.core.interfaces import interfaces_of
 from angie_gateware.core.top import AxiCore
 from angie_gateware.export.verilog import comment, flat_module
@@ -23,6 +23,12 @@ def summary_of(core: AxiCore) -> list[str]:
     ]
     if core.generator:
         lines += [f"Generator: {core.generator.spec!r}, variance {core.generator.variance!r}"]
+    if front := core.front_end:
+        cycle, bits = format_time(front.cycle / front.clock), len(core.m_axis_tdata)
+        lines += [
+            f"Converter: {front.converter.name}; channels: {front.channels}; cycle: {cycle}; "
+            f"words of {bits} bits"
+        ]
     return lines
 
 

@@ -12,10 +12,12 @@ from angie.errors import InputError, quoted
 from angie.system import atomic
 from angie_gateware.core import AxiCore
 from angie_gateware.core.interfaces import ports_of
+from angie_gateware.core.sample_stream import as_described
+from angie_gateware.core.top import registers_of
 from angie_gateware.core.verilog import MODULE, core_verilog, summary_of
-from angie_platforms.boards import find_board
 from angie_platforms.build.folder import write_files
 from angie_platforms.core.ip_xact import VLNV, XGUI, component_xml
+from angie_platforms.core.zynq import script_values
 
 _FROM_TEMPLATES = (
     f"{MODULE}.h",
@@ -65,11 +67,6 @@ def write_core(core: AxiCore, folder: atomic.PathLike) -> list[Path]:
 
 def packaging(core: AxiCore) -> dict[str, str]:
     """The text of every file but the Verilog, by its name."""
-    board: Any = find_board("arty-z7-20")
-    platform = board.platform()
-    connector, strobe, frame = board.driver_pins.split()[:3]
-    name, number = connector.split("_")
-    pins = platform.connectors[name, int(number)].mapping
     values = {
         "core": core,
         "reg": reg,
@@ -79,11 +76,11 @@ def packaging(core: AxiCore) -> dict[str, str]:
             (name, "in" if member.flow == In else "out", member.shape)
             for name, member in ports_of(core).items()
         ],
-        "part": f"{platform.device}{platform.package}-{platform.speed}",
-        # A strobe with lanes needs a serialiser between the core and its pin.
-        "pins": {"sample_now": pins[strobe], "frame_start": pins[frame]} if core.lanes == 1 else {},
-    }
-    files = {name: _rendered(Path(name).name, values) for name in _FROM_TEMPLATES}
+        "registers": registers_of(core),
+        "adc": as_described(core.front_end) if core.front_end else None,
+    } | script_values(core)
+    names = [*_FROM_TEMPLATES, *["angie_xadc.v"] * bool(values["xadc"])]
+    files = {name: _rendered(Path(name).name, values) for name in names}
     return {"component.xml": component_xml(core)} | files
 
 

@@ -10,6 +10,7 @@ from angie.core import registers as reg
 from angie.core.registers import Access, Register
 from angie_gateware.core import AxiCore
 from angie_gateware.core.interfaces import Interface, interfaces_of, ports_of
+from angie_gateware.core.top import registers_of
 from angie_gateware.core.verilog import MODULE, summary_of
 
 VLNV = "angie", "ip", MODULE, "1.0"
@@ -42,7 +43,7 @@ def component_xml(core: AxiCore) -> str:
         "component",
         *map(_node, ("vendor", "library", "name", "version"), VLNV),
         _node("busInterfaces", *map(_interface, interfaces_of(core))),
-        _node("memoryMaps", _memory_map(core.depth)),
+        _node("memoryMaps", _memory_map(core)),
         _node("model", _node("views", *_views()), _node("ports", *_ports(core))),
         _node("fileSets", *_file_sets()),
         _node("description", ". ".join(["Strobes for random sampling", *summary_of(core)])),
@@ -94,7 +95,8 @@ def _interface(bus: Interface) -> Element:
     )
 
 
-def _memory_map(depth: int) -> Element:
+def _memory_map(core: AxiCore) -> Element:
+    depth = core.depth
     block = _named(
         "addressBlock",
         "reg0",
@@ -102,7 +104,7 @@ def _memory_map(depth: int) -> Element:
         _node("range", 2 ** reg.address_bits(depth), format="long"),
         _node("width", 32, format="long"),
         _node("usage", "register"),
-        *(_register(register, depth) for register in reg.REGISTERS),
+        *(_register(register, depth) for register in registers_of(core)),
     )
     return _named("memoryMap", "s_axi", block)
 

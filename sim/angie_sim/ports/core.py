@@ -1,7 +1,7 @@
 """The AXI core, alone or inside a design, behind the two methods of a memory-mapped bus."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from amaranth import Elaboratable, Fragment, Signal, Value, ValueCastable
@@ -9,8 +9,10 @@ from amaranth.lib import wiring
 
 from angie.errors import CheckError, InputError, quoted, whole_number
 from angie_gateware.core import AxiCore
+from angie_sim.converters import Analogue
 from angie_sim.engine.hierarchy import Block, all_driven, blocks_of
 from angie_sim.engine.pins import Pins
+from angie_sim.ports.core_converters import CoreConverters
 
 _PATIENCE = 16  # clocks, for a core that answers in four
 _AT_ONCE = 2**16  # clocks, between which Ctrl-C is heard
@@ -24,6 +26,9 @@ class SimulatedCore:
     design : amaranth.Elaboratable, optional
         An `angie_gateware.AxiCore`, or a design in the `sync` domain that holds one. Inputs of the
         core that the design drives are left to it. The default is ``AxiCore()``.
+    signal : callable or list of callable, optional
+        For a core with a converter: the volts at its input, from `clock` in seconds. A list has
+        one for each channel. The default is 0 V.
 
     Attributes
     ----------
@@ -35,6 +40,8 @@ class SimulatedCore:
         Each lane in which `sample_now` or `frame_start` was high, as clock · lanes + lane.
     steps : list of tuple of (int, bool)
         What the output stream has delivered: `tdata` and `tlast`.
+    models : list
+        Each channel's `converter_model`, with the true `instants` and `codes`.
     irq : bool
         The interrupt line in the last clock.
     trigger, sink_ready : bool
@@ -43,10 +50,13 @@ class SimulatedCore:
     Raises
     ------
     angie.InputError
-        If `design` holds no core or several, or has another clock domain.
+        If `design` holds no core or several, or has another clock domain, or `signal` has no
+        converter to go to.
     """
 
-    def __init__(self, design: Any = None) -> None:
+    def __init__(
+        self, design: Any = None, signal: Analogue | Sequence[Analogue] | None = None
+    ) -> None:
         self.design = AxiCore() if design is None else design
         if not isinstance(self.design, Elaboratable):
             raise InputError(f"this needs an angie_gateware.AxiCore, not {quoted(design)}")
@@ -56,6 +66,14 @@ class SimulatedCore:
         ports, driven = _ports(self._core, self.design), all_driven(blocks)
         outputs = [port for port in ports if id(port) in driven]
         self._pins = Pins(fragment, outputs, [port for port in ports if id(port) not in driven])
+        self._converters = None
+        if (front := self._core.front_end) and id(
+            vars(self._core.adc)[front.data_pin]
+        ) not in driven:
+            self._converters = CoreConverters(self._core, self._pins, signal)
+        elif signal is not None:
+            raise InputError("`signal` needs a core with a converter whose data pins are left open")
+        self.models = self._converters.models if self._converters else []
         self._drive(s_axi_bready=1, s_axi_rready=1)
         self.clock, self.irq, self.trigger, self.sink_ready = 0, False, False, True
         self.strobes: list[int] = []
@@ -116,7 +134,7 @@ class SimulatedCore:
             If a gap does not fit 32 bits, or the design drives the stream itself.
         """
         if id(self._core.s_axis_tvalid) not in self._pins.inputs:
-            raise InputError("the design drives the core's `s_axis` itself")
+            raise InputError("the design drives the core's s_axis itself")
         words = [whole_number("a gap", gap, 0, 2**32 - 1) for gap in gaps]
         self._gaps += ((word, n == len(words)) for n, word in enumerate(words, 1))
 
@@ -181,7 +199,7 @@ class SimulatedCore:
         if whole_number("an offset", offset, 0, 2 ** len(bus["awaddr"]) - 1) % 4:
             raise InputError(f"an offset must be a multiple of 4, not {offset:#x}")
         if any(id(bus[f"{name}valid"]) not in pins.inputs for name in channels):
-            raise InputError("the design drives the core's `s_axi` itself: leave that bus open")
+            raise InputError("the design drives the core's s_axi itself: leave that bus open")
         waiting = set(channels)
         for payload in channels.values():
             self._drive(**{f"s_axi_{name}": int(value) for name, value in payload.items()})
@@ -222,6 +240,8 @@ class SimulatedCore:
                 seen += (self.clock * core.lanes + n for n in range(core.lanes) if word >> n & 1)
                 most = 1
         self.irq = bool(pins[core.irq])
+        if self._converters:
+            most = self._converters.answer(self.clock, most)
         self.clock += pins.tick(most)
 
 
@@ -231,7 +251,7 @@ def _only_core(blocks: list[Block]) -> AxiCore:
         raise InputError(f"the design must hold one angie_gateware.AxiCore, not {len(cores)}")
     if others := {domain for block in blocks for domain in block.driven} - {"comb", "sync"}:
         raise InputError(
-            f"this simulates only the domain `sync`, and the design also has {quoted(min(others))}"
+            f"this simulates only the domain sync, and the design also has {quoted(min(others))}"
         )
     return cores[0]
 

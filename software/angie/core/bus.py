@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from angie.core import registers as reg
+from angie.core.converter import CoreConverter
 from angie.core.registers import Register
 from angie.core.timing import LARGEST_WORD
 from angie.errors import InputError, SetupError, quoted
@@ -19,7 +20,7 @@ class Bus(Protocol):
 
 
 class CoreBus:
-    """A bus on which this version of the core has answered, with what that core was built for."""
+    """A bus on which a known version of the core has answered, with what it was built for."""
 
     def __init__(self, bus: Bus) -> None:
         if not all(callable(getattr(bus, name, None)) for name in ("read", "write")):
@@ -28,12 +29,13 @@ class CoreBus:
                 f"MMIO, not {quoted(bus)}"
             )
         self._bus = bus
-        if (found := self.read(reg.ID)) != reg.IDENTITY:
+        if (found := self.read(reg.ID)) not in (reg.IDENTITY, reg.CONVERTER_IDENTITY):
             way_out = "check the base address, and that the bitstream is loaded"
             if found >> 8 == reg.IDENTITY >> 8:
                 way_out = "use the version of angie that wrote the core"
             raise SetupError(f"the core's ID reads {found:#x}, not {reg.IDENTITY:#x}: {way_out}")
         self.clock_hz, self.lanes, self.depth = map(self.read, (reg.CLOCK_HZ, reg.LANES, reg.DEPTH))
+        self.converter = None if found == reg.IDENTITY else CoreConverter.read(self.read)
         # An MMIO states its length, and past that it would fail in the middle of a load.
         mapped = getattr(bus, "length", None) if hasattr(bus, "base_addr") else None
         if isinstance(mapped, int) and mapped < reg.GAPS_OFFSET + 4 * self.depth:
@@ -58,6 +60,13 @@ class CoreBus:
     def require_stopped(self) -> None:
         if self.read(reg.CONTROL):
             raise InputError("the core is playing: call stop() first")
+
+    def require_converter(self, purpose: str) -> CoreConverter:
+        if self.converter is None:
+            raise InputError(
+                f"{purpose} needs a core with a converter: write one with `angie core --adc NAME`"
+            )
+        return self.converter
 
     def locked_gap(self) -> int | None:
         """The guard in lanes, if it is locked."""

@@ -1,16 +1,19 @@
 """Drives the AXI core through anything that reads and writes its registers."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from angie import limits
 from angie.bank import Bank
 from angie.core import registers as reg
 from angie.core.bus import Bus, CoreBus
+from angie.core.decoding import recording_of
 from angie.core.loading import Loader
 from angie.core.registers import GapSource
 from angie.core.settings import in_lanes, settings_for
 from angie.core.timing import LARGEST_WORD, Timing, timing_of
 from angie.errors import InputError, quoted, unknown, whole_number
+from angie.recording import Recording
 from angie.spec import Spec
 from angie.units import Quantity
 
@@ -28,7 +31,7 @@ class CoreStatus:
     pending : bool
         A bank has been loaded, and has not taken over yet.
     frames, lost : int
-        Since the start, modulo 2**32: the frames that have ended, and the steps that the output
+        Since the start, modulo 2**32: the frames that have ended, and the words that the output
         stream had no room for.
     events : frozenset of str
         Those of "underrun", "overflow", "frame_end", "blocked" and "early_trigger" that have
@@ -58,13 +61,17 @@ class Core:
         What the core was built with. `depth` is the most samples in a bank.
     on_chip : bool
         Whether it has the on-chip generator.
+    converter : str or None
+        The name of its converter, if it has one.
+    channels, word_bytes : int
+        The codes and the bytes in a word of its output stream: 0 and 4 without a converter.
 
     Raises
     ------
     InputError
         If `bus` lacks those methods, or is an `MMIO` too short for the core.
     SetupError
-        If something other than this version of the core answers.
+        If something other than a known version of the core answers.
     """
 
     def __init__(self, bus: Bus) -> None:
@@ -72,6 +79,10 @@ class Core:
         self._read, self._write, self._loader = core.read, core.write, Loader(core)
         self.clock_hz, self.lanes, self.depth = core.clock_hz, core.lanes, core.depth
         self.on_chip = core.read(reg.GENERATOR_FRAME) != 0
+        adc = core.converter
+        self.converter = adc.name if adc else None
+        self.channels, self.word_bytes = (adc.channels, adc.word_bytes) if adc else (0, 4)
+        self._patterns: Bank | Spec | None = None
 
     def load(
         self, bank: Bank, *, triggered: bool = False, pulse_width: Quantity | None = None
@@ -106,7 +117,9 @@ class Core:
         """
         if not isinstance(bank, Bank):
             raise InputError(f"the core loads an angie.Bank, not {quoted(bank)}")
-        return self._loader.load(bank, triggered, pulse_width)
+        first = self._loader.load(bank, triggered, pulse_width)
+        self._patterns = bank
+        return first
 
     def use_stream(
         self, spec: Spec, *, triggered: bool = False, pulse_width: Quantity | None = None
@@ -129,6 +142,7 @@ class Core:
             raise InputError(f"a stream needs an angie.Spec, not {quoted(spec)}")
         timing = timing_of(spec, self.clock_hz, self.lanes)
         self._use(timing, GapSource.STREAM, triggered, pulse_width)
+        self._patterns = spec
 
     def use_generator(
         self, seed: int, *, triggered: bool = False, pulse_width: Quantity | None = None
@@ -156,28 +170,79 @@ class Core:
         timing = Timing(self.lanes, *map(self._read, built))
         self._use(timing, GapSource.GENERATOR, triggered, pulse_width)
         self._write({reg.SEED_LOW: low, reg.SEED_HIGH: high})
+        if self.converter:
+            self._patterns = timing.spec(self.clock_hz, self._read(reg.GENERATOR_SAMPLES))
 
-    def start(self) -> None:
+    def start(self, samples: int | None = None) -> None:
         """Play from the first pattern, with the events and counts cleared, unless it plays already.
 
         The first frame follows within about ten clocks, or once the minimum gap has passed since
         the last strobe, so take the time from `frame_start`.
 
+        Parameters
+        ----------
+        samples : int or None
+            Only with a converter: stop after giving so many words, and set `tlast` on the last
+            alone, so that they are one transfer of a DMA. Samples that are lost do not count.
+
         Raises
         ------
         InputError
-            If nothing has been loaded since the core's reset.
+            If nothing has been loaded since the core's reset, or `samples` is given to a core that
+            plays already or has no converter.
         """
+        count = {reg.COUNT: 0} if self.converter else {}
+        if samples is not None:
+            self._core.require_converter("a count of samples")
+            count[reg.COUNT] = whole_number("the count of samples", samples, 1, LARGEST_WORD)
+            self._core.require_stopped()
         if self._read(reg.CONTROL):
             return
         from_ram = self._read(reg.MODE) & reg.MODE["source"].mask == GapSource.RAM
         if from_ram and not self._read(reg.LENGTH):
             raise InputError("the core has nothing to play: call load(bank) first")
-        self._write({reg.EVENTS: LARGEST_WORD, reg.CONTROL: 1})
+        self._write(count | {reg.EVENTS: LARGEST_WORD, reg.CONTROL: 1})
 
     def stop(self) -> None:
         """Begin no more strobes, and abandon the frame. A bank that was waiting takes over."""
         self._write({reg.CONTROL: 0})
+
+    def decode(
+        self,
+        words: Any,
+        patterns: Bank | Spec | None = None,
+        *,
+        after: Recording | None = None,
+        full_scale: float | None = None,
+    ) -> Recording:
+        """Turn what the output stream gave into volts and their steps, unwrapped past 2**32.
+
+        Parameters
+        ----------
+        words : array of int, bytes or list of int
+            A DMA's buffer, of any integer type, or a list of whole words. Zeros at its end are
+            taken for room that was not filled. The result does not share its memory.
+        patterns : Bank, Spec or None
+            What was played. None is what this object last set the core up for.
+        after : Recording or None
+            What the buffer before gave, in the same run. Without it, the first word is taken to be
+            within 2**32 steps of the start.
+        full_scale : float or None
+            The volts at your input that give the top of the converter's range.
+
+        Returns
+        -------
+        Recording
+            Its `lost` counts the samples missing before its last, back to its first or to `after`.
+            Unless one bank played them all, those of the first and the last frame cannot be seen.
+
+        Raises
+        ------
+        InputError
+            If the core has no converter, or the words are not those of one run of it.
+        """
+        patterns = self._patterns if patterns is None else patterns
+        return recording_of(self._core, words, patterns, after, full_scale)
 
     def status(self) -> CoreStatus:
         """Read the core's state, and change nothing.
@@ -240,6 +305,11 @@ class Core:
             If the core is playing, the time is out of range, or another is locked in already.
         """
         lanes = in_lanes(self._core, "min_gap", min_gap, LARGEST_WORD)
+        if (adc := self._core.converter) and lanes < adc.cycle:
+            raise InputError(
+                f"the min gap cannot be less than the {self._core.time_of(adc.cycle)} that the "
+                f"core's {adc.title} needs: lock that or more"
+            )
         self._core.require_stopped()
         if (locked := self._core.locked_gap()) is not None and locked != lanes:
             raise InputError(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum
 
 IDENTITY = 0x414E4701  # "ANG", and the version of this map
+CONVERTER_IDENTITY = IDENTITY + 1  # that of a core with a converter, whose map is longer
 LOCK_KEY = 0x10CD
 # The page of the RAM that is not playing, a gap a word. It reads as zero.
 GAPS_OFFSET = 0x1000
@@ -62,7 +63,7 @@ class Register:
         return self.bits or depth.bit_length()
 
 
-REGISTERS: list[Register] = []
+ALL_REGISTERS: list[Register] = []
 
 
 def _add(
@@ -74,8 +75,8 @@ def _add(
     bits: int | None = 32,
     reset: int = 0,
 ) -> Register:
-    REGISTERS.append(Register(name, offset, access, meaning, bits, reset, fields))
-    return REGISTERS[-1]
+    ALL_REGISTERS.append(Register(name, offset, access, meaning, bits, reset, fields))
+    return ALL_REGISTERS[-1]
 
 
 _READ, _WRITE, _STOPPED, _CLEAR = Access
@@ -87,7 +88,12 @@ _EVENTS = (
     Field("early_trigger", 4, "a trigger was ignored"),
 )
 
-ID = _add("ID", 0x00, _READ, f"0x{IDENTITY:X}, whose low byte is the version of this map")
+ID = _add(
+    "ID",
+    0x00,
+    _READ,
+    f"0x{IDENTITY:X}, or 0x{CONVERTER_IDENTITY:X} with a converter; the low byte is a version",
+)
 CLOCK_HZ = _add("CLOCK_HZ", 0x04, _READ, "the clock that the core was built for, in hertz")
 LANES = _add("LANES", 0x08, _READ, "the lanes in a clock")
 DEPTH = _add("DEPTH", 0x0C, _READ, "the gaps that each of the RAM's two pages holds")
@@ -159,6 +165,30 @@ SEED_HIGH = _add("SEED_HIGH", 0x7C, _STOPPED, "bits 63 to 32 of it")
 GENERATOR_STEP = _add("GENERATOR_STEP", 0x80, _READ, "STEP for the generator's spec")
 GENERATOR_FRAME = _add("GENERATOR_FRAME", 0x84, _READ, "FRAME for it, or 0 with no generator")
 GENERATOR_MIN = _add("GENERATOR_MIN", 0x88, _READ, "its minimum gap, in steps")
+REGISTERS = list(ALL_REGISTERS)  # version 1 of the map
+
+GENERATOR_SAMPLES = _add("GENERATOR_SAMPLES", 0x8C, _READ, "the points in the generator's frame")
+COUNT = _add(
+    "COUNT", 0x90, _STOPPED, "the core stops after so many words, the last with tlast; 0 is endless"
+)
+CODES = _add(
+    "CODES",
+    0x94,
+    _READ,
+    "what a word holds",
+    Field("bits", 0, "the bits of a code", bits=8),
+    Field("channels", 8, "the codes in a word", bits=8),
+    Field("signed", 16, "1 if they are two's complement"),
+)
+CYCLE = _add("CYCLE", 0x98, _READ, "the converter's cycle in lanes, and so the least MIN_GAP")
+PERIOD = _add("PERIOD", 0x9C, _READ, "the clocks in a pipelined converter's period, or else 1")
+LATENCY = _add("LATENCY", 0xA0, _READ, "the fewest clocks from sample_now to the sampling edge")
+FULL_SCALE = _add("FULL_SCALE", 0xA4, _READ, "the volts at the top of the range, as a C float")
+BANDWIDTH = _add("BANDWIDTH", 0xA8, _READ, "the input's bandwidth in hertz, as a C float, or 0")
+NAME = [
+    _add(f"NAME_{n}", 0xAC + 4 * n, _READ, f"letters {4 * n + 1} to {4 * n + 4} of its name")
+    for n in range(3)
+]
 
 
 def address_bits(depth: int) -> int:

@@ -22,6 +22,7 @@ def settings_for(
     pulse_width: Quantity | None,
 ) -> Settings:
     """The values for playing this source, which is refused if the core cannot."""
+    _require_convertible(core, timing)
     pulse = 1
     if pulse_width is not None:
         # A pulse must end before the next begins, unless it is as short as can be.
@@ -46,6 +47,25 @@ def settings_for(
         reg.PULSE: pulse,
         reg.MIN_GAP: timing.min_gap if locked is None else locked,
     }
+
+
+def _require_convertible(core: CoreBus, timing: Timing) -> None:
+    if (converter := core.converter) is None:
+        return
+    step, period = timing.lanes_per_step, converter.period
+    if step % period:
+        below = step - step % period
+        grids = " or ".join(core.time_of(lanes) for lanes in (below, below + period) if lanes)
+        raise InputError(
+            f"the core's {converter.title} samples every {core.time_of(period)}, and the grid is "
+            f"{core.time_of(step)}: use a grid of {grids}"
+        )
+    if timing.min_gap < converter.cycle:
+        raise InputError(
+            f"the spec's min gap is {core.time_of(timing.min_gap)}, and the core's "
+            f"{converter.title} needs {core.time_of(converter.cycle)}: raise it to "
+            f"{core.time_of(converter.cycle + -converter.cycle % step)} or more"
+        )
 
 
 def require_playing_with(core: CoreBus, settings: Settings) -> None:

@@ -34,6 +34,11 @@ class Timing:
         """The steps of a triggered frame, which fills whole clocks."""
         return self.frame if self.step else self.frame + -self.frame % self.lanes
 
+    def spec(self, clock_hz: int, samples: int) -> Spec:
+        """The spec with this timing, and so many points in a frame."""
+        grid = Fraction(self.lanes_per_step, self.lanes * clock_hz)
+        return Spec(self.frame * grid, grid, samples / (self.frame * grid), self.min_steps * grid)
+
     def clocks(self, steps: int) -> int:
         """The clocks that so many steps last, rounded up."""
         return -(-steps * self.lanes_per_step // self.lanes)

@@ -53,6 +53,8 @@ def memory():
         (lambda c: c.use_generator(1), "no generator"),
         (lambda c: c.interrupt_on("under run"), "did you mean underrun"),
         (lambda c: c.start(), "nothing to play"),
+        (lambda c: c.start(5), "angie core --adc"),
+        (lambda c: c.decode(b"", GOOD), "angie core --adc"),
     ],
 )
 def test_a_refusal_names_a_way_out_and_writes_nothing(act, message):
@@ -93,7 +95,7 @@ def test_something_else_on_the_bus():
         angie.Core(0x43C00000)
     with pytest.raises(angie.InputError, match=r"MMIO\(base, 0x10000\)"):
         angie.Core(Words(memory().words, length=0x1000))
-    for word, way_out in (0, "base address"), (reg.IDENTITY + 1, "version of angie"):
+    for word, way_out in (0, "base address"), (reg.CONVERTER_IDENTITY + 1, "version of angie"):
         with pytest.raises(angie.SetupError, match=way_out):
             angie.Core(Words({0: word}))
 
@@ -118,13 +120,15 @@ print(words[{reg.GAPS_OFFSET}], words[{reg.CONTROL.offset}])
     assert printed.splitlines()[-1] == "10 1"
 
 
-def test_the_manuals_simulation():
-    exec(blocks("docs/core.md", "python")[1], {})
+@pytest.mark.slow
+@pytest.mark.parametrize("block", [1, 2])
+def test_the_manuals_simulations(block):
+    exec(blocks("docs/core.md", "python")[block], {})
 
 
 def register_table():
     rows = ["| offset | register | access | meaning |", "|---|---|---|---|"]
-    for each in reg.REGISTERS:
+    for each in reg.ALL_REGISTERS:
         fields = "the same bits as `EVENTS`" if each is reg.IRQ_MASK else "<br>".join(
             f"bit{'s' * (f.bits > 1)} {f.low}{f' to {f.low + f.bits - 1}' * (f.bits > 1)}, "
             f"`{f.name}`: {f.meaning}"
@@ -137,6 +141,7 @@ def register_table():
 
 def test_the_manual_has_the_register_map():
     # The gateware takes every word below the last register as mapped.
-    assert [each.offset for each in reg.REGISTERS] == list(range(0, 4 * len(reg.REGISTERS), 4))
+    offsets = [each.offset for each in reg.ALL_REGISTERS]
+    assert offsets == list(range(0, 4 * len(offsets), 4)) and len(reg.REGISTERS) == 35
     page = (ROOT / "docs/core.md").read_text(encoding="utf-8")
     assert register_table() in page, f"the table should be:\n{register_table()}"

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Unbounded proofs of the whole core at its real widths. Every input is free in every clock, reset
 too, and nothing is assumed: not even that the bus's manager keeps to the protocol."""
 
@@ -15,8 +16,8 @@ pytestmark = pytest.mark.slow
 
 
 class Watched(Elaboratable):
-    def __init__(self, lanes):
-        self.core = core = AxiCore(depth=2, lanes=lanes)
+    def __init__(self, lanes, **options):
+        self.core = core = AxiCore(depth=2, lanes=lanes, **options)
         members = core.signature.members
         self.ports = [getattr(core, name) for name in members if members[name].flow == In]
 
@@ -115,6 +116,15 @@ class Watched(Elaboratable):
 def test_the_handshakes_and_the_guard(lanes, tmp_path):
     design = Watched(lanes)
     formal.prove(design, design.ports, tmp_path, depth=8)
+
+
+def test_with_a_converter_no_write_lowers_the_guard_and_a_word_stands(tmp_path):
+    """The proof above then keeps the strobes a cycle apart."""
+    design, m = Watched(1, adc="ad7822"), Module()
+    m.submodules.core = core = design.core
+    design.offers_stand(m, "m_axis_t", "data", "last")
+    m.d.comb += Assert(core._guard.min_gap >= core.front_end.cycle)
+    formal.prove(m, design.ports, tmp_path, depth=3)
 
 
 def test_the_proof_reaches_a_dropped_strobe_and_then_the_least_gap(tmp_path):

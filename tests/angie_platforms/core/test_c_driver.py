@@ -9,12 +9,15 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import angie
 from angie.core import registers as reg
 from angie_gateware import AxiCore
 from angie_platforms.core.folder import packaging
+from angie_sim import SimulatedCore
 from support import need_tool
 from support.core import assert_loops, bank_of, forget, patterns_in, simulated, spec_in
 from support.pages import ROOT
+from support.words import BANK, kept_steps, registers_with, words_of
 
 STRICT = "-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"
 HOOKS = """
@@ -24,14 +27,17 @@ void (*write_hook)(uint32_t, uint32_t);
 uint32_t angie_axi_read(uintptr_t base, uint32_t at) { (void)base; return read_hook(at); }
 void angie_axi_write(uintptr_t base, uint32_t at, uint32_t to) { (void)base; write_hook(at, to); }
 """
-NO_CORE, BAD_SPEC, TOO_LONG, BAD_BANK, PLAYING, EMPTY = range(-1, -7, -1)
+NO_CORE, BAD_SPEC, TOO_LONG, BAD_BANK, PLAYING, EMPTY, BAD_WORD = range(-1, -8, -1)
 EXAMPLE = bank_of(spec_in(100, 1000, 2, 5), [1, 7], [2, 300])
 
 
 @pytest.fixture(scope="module")
 def library(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("c")
-    files = packaging(AxiCore()) | {"hooks.c": HOOKS}
+    return compiled(tmp_path_factory.mktemp("c"), AxiCore())
+
+
+def compiled(folder, core):
+    files = packaging(core) | {"hooks.c": HOOKS}
     for name in "angie_axi.c", "angie_axi.h", "hooks.c":
         (folder / name).write_text(files[name])
     EXAMPLE.save(folder / "bank.h")
@@ -141,3 +147,57 @@ def test_it_refuses_what_the_core_cannot_play(library):
     assert bus.read(reg.LENGTH.offset) == 0
     bus.read = lambda offset: 0
     assert Driver(library, bus).load(good) == NO_CORE
+
+
+def decoded(driver, core, bank, buffers, *, with_points=True):
+    """The steps, the volts and the count of losses; or the first error."""
+    state, points, steps, volts = (ctypes.c_uint64 * 16)(), (bank.points - 1).astype("u2"), [], []
+    array = points.ctypes if with_points else None, c_size_t(2), len(bank)
+    error = driver.library.angie_axi_decoder_init(
+        state, driver.base, driver.spec(bank.spec), *array
+    )
+    for raw in buffers:
+        count = len(raw) // core.word_bytes
+        steps.append(np.zeros(count, np.int64))
+        volts.append(np.zeros(count * core.channels, np.float32))
+        outputs = c_size_t(count), steps[-1].ctypes, volts[-1].ctypes
+        error = error or driver.library.angie_axi_decode(state, raw, *outputs)
+    return error or (np.concatenate(steps).tolist(), np.concatenate(volts), state[0])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("adc", "channels"), [("ad7476a", 1), ("ad9226", 3), ("ad7982", 2)])
+def test_it_decodes_as_python_does(tmp_path, adc, channels):
+    design, bus = AxiCore(adc=adc, channels=channels), registers_with(adc, channels)
+    driver, core = Driver(compiled(tmp_path, design), bus), angie.Core(bus)
+    bits, signed = design.front_end.converter.bits, design.front_end.converter.signed
+    for seed in range(8):
+        steps, _ = kept_steps(seed)
+        codes = np.random.default_rng(seed).integers(2**bits, size=(len(steps), channels))
+        raw = words_of(steps, (codes - signed * 2 ** (bits - 1)).tolist(), core)
+        halves = raw[: 9 * core.word_bytes], raw[9 * core.word_bytes :]
+        for patterns in BANK, BANK.spec:
+            expected = core.decode(raw, patterns)
+            found, volts, lost = decoded(driver, core, BANK, halves, with_points=patterns is BANK)
+            assert (found, lost) == (steps, expected.lost)
+            assert volts == pytest.approx(expected.values.ravel(), rel=1e-6)
+    assert decoded(driver, core, BANK, halves[:1] * 2) == BAD_WORD
+    assert decoded(driver, core, BANK, [b"\x77" * core.word_bytes]) == BAD_WORD
+    assert decoded(Driver(driver.library, registers_with("ad7822", 1)), core, BANK, []) == NO_CORE
+
+
+@pytest.mark.slow
+def test_it_captures_from_a_converter(tmp_path):
+    design = AxiCore(depth=32, adc="ad9226", channels=3)
+    bus = SimulatedCore(design, lambda _: 0.25)
+    driver, bank = (
+        Driver(compiled(tmp_path, design), bus),
+        bank_of(spec_in(2, 9, 2), [1, 2], [4, 9]),
+    )
+    assert driver.load(bank_of(spec_in(3, 9, 2), [1, 2])) == BAD_SPEC  # no whole periods
+    assert (driver.load(bank), driver.call("capture", 7)) == (0, 0)
+    assert driver.call("capture", 7) == PLAYING
+    bus.run(200)
+    raw = b"".join(word.to_bytes(16, "little") for word, _ in bus.steps)
+    steps, volts, lost = decoded(driver, angie.Core(bus), bank, [raw])
+    assert (steps, set(volts), lost) == (bank.steps_played(4)[:7].tolist(), {0.25}, 0)

@@ -20,6 +20,7 @@ from angie_gateware import AxiCore
 from angie_platforms.core.folder import packaging
 from support import need_tool
 from support.pages import ROOT
+from support.vivado import calls
 
 SPIRIT = {"s": "http://www.spiritconsortium.org/XMLSchema/SPIRIT/1685-2009"}
 
@@ -107,6 +108,9 @@ def test_every_build_option_at_once_passes_lint(cli):
         (["--grid", "1us"], "add --on-chip"),
         (["--variance", "1"], "give --on-chip too"),
         (["--on-chip", "--duration", "1us", "--grid", "10ns", "--rate", "50MHz"], "takes"),
+        (["--channels", "2"], "give --adc too"),
+        (["--adc", "ad7476"], "did you mean ad7476a"),
+        (["--adc", "ad9226", "--lanes", "2"], "leave out --lanes"),
         (["-o", "file"], "it is a file"),
     ],
 )
@@ -184,45 +188,8 @@ def test_peakrdl_reads_the_registers_from_the_ip_xact(folder):
     assert not found["LOST"].has_sw_writable
 
 
-# Vivado's commands, which check the names that they are given against component.xml.
-VIVADO = r"""
-proc slurp {name} { set file [open $name]; set text [read $file]; close $file; return $text }
-proc get_board_parts {args} { return $::env(BOARD) }
-proc update_ip_catalog {} { set ::ip [slurp [lindex $::set(ip_repo_paths) 0]/component.xml] }
-proc set_property {name value args} {
-    puts [list set_property $name $value {*}$args]; set ::set($name) $value
-}
-proc get_property {name pin} { return $::env(MADE_HZ) }
-proc known {path} {
-    if {[regexp {^angie/(.*)|SEG_angie_(.*)} $path -> pin block]} {
-        if {[string first "<spirit:name>$pin$block<" $::ip] < 0} { error "no $path" }
-    }
-    return $path
-}
-foreach name {get_bd_pins get_bd_intf_pins get_bd_addr_segs get_bd_cells get_files} {
-    interp alias {} $name {} known
-}
-proc create_bd_port {args} { lappend ::ports [lindex $args end]; return [lindex $args end] }
-proc get_ports {name} { if {$name ni $::ports} { error "no port $name" }; return $name }
-proc add_files {args} {
-    foreach file [lindex $args end] { if {[string match *.xdc $file]} { source $file } }
-}
-foreach name {
-    create_project current_project current_fileset create_bd_design create_bd_cell make_wrapper
-    apply_bd_automation connect_bd_net validate_bd_design save_bd_design
-} { proc $name {args} "puts \[list $name {*}\$args\]" }
-if {[catch {source [lindex $argv 0]} message]} { puts "stopped: $message" }
-"""
-
-
 @pytest.mark.slow
 def test_the_block_design_script(folder, tmp_path):
-    (tmp_path / "vivado.tcl").write_text(VIVADO)
-
-    def calls(folder, board="digilentinc.com:arty-z7-20:part0:1.1", made="1e+08"):
-        script = tmp_path / "vivado.tcl", folder / "arty_z7_20.tcl"
-        return run(need_tool("tclsh"), *script, env={"BOARD": board, "MADE_HZ": made})
-
     said = calls(folder)
     for part in (
         f"create_project angie_z7 {{{folder}_vivado}} -part xc7z020clg400-1",
@@ -234,8 +201,8 @@ def test_the_block_design_script(folder, tmp_path):
         "For the bitstream",
     ):
         assert part in said
-    assert "stopped: the Zynq makes 111111115 Hz" in calls(folder, made="111111115")
-    assert "stopped: Vivado does not know" in calls(folder, board="")
+    assert "stopped: the Zynq makes 111111115 Hz" in calls(folder, FREQ_HZ="111111115")
+    assert "stopped: Vivado does not know" in calls(folder, BOARD="")
     for name, text in packaging(AxiCore(lanes=4)).items():
         (tmp_path / Path(name).name).write_text(text)
     said = calls(tmp_path)

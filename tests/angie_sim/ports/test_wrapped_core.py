@@ -90,8 +90,8 @@ def test_what_the_design_drives_cannot_be_driven_again():
     m.d.comb += core.s_axis_tvalid.eq(0), core.s_axi_arvalid.eq(0)
     bus = SimulatedCore(m)
     for action, cause in [
-        (lambda: bus.send([1]), "`s_axis` itself"),
-        (lambda: bus.read(0), "`s_axi` itself"),
+        (lambda: bus.send([1]), "s_axis itself"),
+        (lambda: bus.read(0), "s_axi itself"),
         (lambda: bus.set(core.irq, 1), "no input"),
         (lambda: bus.set(core.s_axis_tlast, 2), "0 to 1"),
         (lambda: bus.get(Signal()), "no port"),
