@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from angie.errors import InputError, quoted, unknown, whole_number
 from angie.recording import Recording
+from angie.recovery.arrays import Floats, Values
 from angie.recovery.choice import USUAL_FLOOR, USUAL_TONES, choose
 from angie.recovery.fitting.blas import one_thread
 from angie.recovery.fitting.model import Model
@@ -88,15 +89,25 @@ def recover(
         raise InputError(unknown("model", model, ("auto", *MODELS)))
     highest = positive_quantity("max frequency", max_frequency, parse_frequency)
     fitter = _Fitter(model, most, floor, progress)
-    samples = screen(given, highest, keep_all)
-    fitted = fitter.fit(samples)
-    if fitted is not None and not keep_all and samples.band.resampled_from is None:
-        samples, fitted = fitter.without_flat_tops(*fitter.with_events(samples, fitted))
-        samples, fitted = fitter.without_glitches(samples, fitted)
-    found = _result(samples, fitted, was_chosen=model == "auto")
+    found = _result(*fitter.best(screen(given, highest, keep_all), keep_all), model == "auto")
     fitter.advance(1)
     bandwidth = given.recording.bandwidth if given.recording else None
     return replace(found, warnings=(*found.warnings, *beyond_bandwidth(found, bandwidth)))
+
+
+@one_thread()
+def rebuilt(
+    times: Floats,
+    values: Values,
+    *,
+    grid: Quantity,
+    max_frequency: float | None = None,
+    model: str = "auto",
+) -> Callable[[Floats], Values]:
+    """The waveform that `recover` gives, unjudged, for a caller that knows the true signal."""
+    given = screen(given_samples(times, values, grid, False), max_frequency, False)
+    samples, fitted = _Fitter(model, USUAL_TONES, USUAL_FLOOR, None).best(given, False)
+    return fitted.waveform if fitted else lambda at: np.full(len(at), samples.values.mean())
 
 
 @dataclass
@@ -113,6 +124,13 @@ class _Fitter:
         self.done = max(self.done, share)
         if self.progress is not None:
             self.progress(int(self.done * _PROGRESS_TOTAL), _PROGRESS_TOTAL)
+
+    def best(self, samples: Screened, keep_all: bool) -> tuple[Screened, Model | None]:
+        """The samples that are good, and their fit."""
+        fitted = self.fit(samples)
+        if fitted is None or keep_all or samples.band.resampled_from is not None:
+            return samples, fitted
+        return self.without_glitches(*self.without_flat_tops(*self.with_events(samples, fitted)))
 
     def fit(
         self, samples: Screened, like: Model | None = None, tones: Iterable[Tone] = ()
