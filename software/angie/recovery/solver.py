@@ -15,6 +15,7 @@ from angie.recovery.choice import USUAL_FLOOR, USUAL_TONES, choose
 from angie.recovery.fitting.blas import one_thread
 from angie.recovery.fitting.model import Model
 from angie.recovery.fitting.task import Task
+from angie.recovery.fitting.threads import using
 from angie.recovery.interpolation.model import Interpolated
 from angie.recovery.judging.advice import beyond_bandwidth, misfit, short_event
 from angie.recovery.judging.aliases import look_alikes
@@ -44,6 +45,7 @@ def recover(
     floor: float = USUAL_FLOOR,
     model: str = "auto",
     keep_all: bool = False,
+    threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Recovery:
     """Rebuild a signal from its `values` at `times`, in seconds.
@@ -67,6 +69,8 @@ def recover(
     keep_all : bool
         Use every sample. Otherwise glitches, no-data markers and clipped samples are left out,
         and repeats are merged, with a warning.
+    threads : int or None
+        None is one for each core. The result is the same for any number.
     progress : callable or None
         Called with (done, total) as the work goes on.
 
@@ -89,7 +93,8 @@ def recover(
         raise InputError(unknown("model", model, ("auto", *MODELS)))
     highest = positive_quantity("max frequency", max_frequency, parse_frequency)
     fitter = _Fitter(model, most, floor, progress)
-    found = _result(*fitter.best(screen(given, highest, keep_all), keep_all), model == "auto")
+    with using(threads):
+        found = _result(*fitter.best(screen(given, highest, keep_all), keep_all), model == "auto")
     fitter.advance(1)
     bandwidth = given.recording.bandwidth if given.recording else None
     return replace(found, warnings=(*found.warnings, *beyond_bandwidth(found, bandwidth)))
@@ -102,11 +107,12 @@ def rebuilt(
     *,
     grid: Quantity,
     max_frequency: float | None = None,
+    max_tones: int = USUAL_TONES,
     model: str = "auto",
 ) -> Callable[[Floats], Values]:
     """The waveform that `recover` gives, unjudged, for a caller that knows the true signal."""
     given = screen(given_samples(times, values, grid, False), max_frequency, False)
-    samples, fitted = _Fitter(model, USUAL_TONES, USUAL_FLOOR, None).best(given, False)
+    samples, fitted = _Fitter(model, max_tones, USUAL_FLOOR, None).best(given, False)
     return fitted.waveform if fitted else lambda at: np.full(len(at), samples.values.mean())
 
 

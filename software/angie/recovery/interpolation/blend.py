@@ -14,13 +14,16 @@ from typing import Any
 import numpy as np
 
 from angie.recovery.arrays import Floats, Mask, Values, rms
+from angie.recovery.fitting.threads import mapped
 from angie.recovery.interpolation.lattice import Lattice
 from angie.recovery.interpolation.stacking import stacked
 from angie.recovery.interpolation.transforms import Fourier, Transform
 from angie.recovery.interpolation.wiener import Known, Wiener
 
-_MOST_ROUNDS, _PATIENCE = 50, 4
-_FIRST_CUT, _BEHIND = 8, 10  # from this round on, a filter with so many times the error is dropped
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 40
+_MOMENTUM = 0.5
+_SETTLED = 0.96  # of the squared error two rounds before
+_CHANCES = 3  # pairs of rounds in which a filter must be able to catch the leader, at its pace
 _MOST_FILTERS, _CLOSE = 4, 3  # members, and their squared error over the leader's
 _MEMBER_ROUNDS, _LAST_ROUNDS = 4, 2
 _FOLDS = 5
@@ -69,6 +72,10 @@ class _Samples:
 _Member = Callable[[_Samples, Values], Values]  # from samples and a pilot to a waveform
 
 
+def _outputs(members: list[_Member], samples: _Samples, pilot: Values) -> list[Values]:
+    return list(mapped(lambda member: member(samples, pilot), members))
+
+
 class Blend:
     """`count` points of a lattice, with samples at `places` among them."""
 
@@ -97,10 +104,10 @@ class Blend:
         members: list[_Member] = [leader, partial(self._enveloped, power, pilot)]
         members.append(partial(self._guided, close[0], _OVERSMOOTHED * power))
         members += [partial(self._guided, each, _NOISE_SHARE * power) for each in close]
-        points, weights, errors = self._stacked(lines, [each(self.kept, pilot) for each in members])
-        used = [pair for pair in zip(weights, plain + members, strict=True) if pair[0]]
+        points, weights, errors = self._stacked(lines, _outputs(members, self.kept, pilot))
+        used = [each for weight, each in zip(weights, plain + members, strict=True) if weight]
         for _ in range(_LAST_ROUNDS):
-            points = np.sum([weight * each(self.every, points) for weight, each in used], axis=0)
+            points = weights[weights > 0] @ np.array(_outputs(used, self.every, points))
         left = self.every.values - self.every.sampler @ leader(self.every, points)
         surprises = self._cross_validated(close[0], power, points)
         inside = slice(int(self.every.places[0]), int(self.every.places[-1]) + 1)
@@ -118,7 +125,7 @@ class Blend:
         """The waveform from one filter alone, which takes a quarter of the time."""
         wiener = self._raced([transform])[0][transform]
         errors, wiener.known = self._errors(wiener.points), self._known(transform, self.every)
-        for _ in range(_MEMBER_ROUNDS + _LAST_ROUNDS):
+        for _ in range(_MEMBER_ROUNDS):
             wiener.adapt()
         points = self.scale * wiener.points[: self.count]
         left = self.scale * self.every.values - self.every.sampler @ points
@@ -129,28 +136,33 @@ class Blend:
     ) -> tuple[dict[Transform, Wiener], dict[Transform, float]]:
         """Adapt a filter in each transform until its error settles, or it falls far behind."""
         filters = {each: self._filter(each, self.kept) for each in transforms}
-        histories = {each: [math.inf] * _PATIENCE for each in transforms}
-        running = list(transforms)
-        for done in range(1, _MOST_ROUNDS + 1):
-            for each in running:
-                filters[each].adapt()
+        histories: dict[Transform, list[float]] = {each: [] for each in transforms}
+
+        def advance(each: Transform) -> None:
+            for _ in range(1 if histories[each] else _FEWEST_ROUNDS):
+                filters[each].adapt(_MOMENTUM)
                 histories[each].append(rms(self._errors(filters[each].points)) ** 2 + _QUIETEST)
                 filters[each].spread = histories[each][-1] / self.kept.density
-            limit = _BEHIND * min(history[-1] for history in histories.values())
-            running = [
-                each
-                for each in running
-                if histories[each][-1] <= 0.95 * histories[each][-1 - _PATIENCE]
-                and (done < _FIRST_CUT or histories[each][-1] < limit)
-            ]
+
+        def has_hope(history: list[float], best: float) -> bool:
+            pace = history[-1] / history[-3]
+            is_moving = pace <= _SETTLED and len(history) < _MOST_ROUNDS
+            return is_moving and history[-1] * pace**_CHANCES < best
+
+        running = transforms
+        while running:
+            list(mapped(advance, running))
+            best = min(history[-1] for history in histories.values())
+            running = [each for each in running if has_hope(histories[each], best)]
         return filters, {each: history[-1] for each, history in histories.items()}
 
     def _cross_validated(self, transform: Transform, noise: float, points: Values) -> Values:
         every, errors = self.every, np.empty_like(self.every.values)
-        for fold in range(_FOLDS):
-            is_out = np.arange(len(errors)) % _FOLDS == fold
-            rest = every.only(~is_out)
-            guess = self._guided(transform, noise, rest, points, 1)
+        folds = [np.arange(len(errors)) % _FOLDS == fold for fold in range(_FOLDS)]
+        guesses = mapped(
+            lambda out: self._guided(transform, noise, every.only(~out), points, 1), folds
+        )
+        for is_out, guess in zip(folds, guesses, strict=True):
             errors[is_out] = (every.values - every.sampler @ guess)[is_out]
         return errors
 

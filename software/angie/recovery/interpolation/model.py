@@ -13,6 +13,7 @@ from angie.recovery.arrays import Floats, Mask, Values, rms
 from angie.recovery.description import Parts, tone_table
 from angie.recovery.fitting.model import Advance, Model
 from angie.recovery.fitting.task import Task
+from angie.recovery.fitting.threads import mapped
 from angie.recovery.fitting.zoom import occupied_range
 from angie.recovery.interpolation.blend import Blend, Blended
 from angie.recovery.interpolation.lattice import MARGIN, Lattice
@@ -77,11 +78,14 @@ class Interpolated(Model):
         if len(self.extents) > _FEW_BLOCKS:
             alone = min(self.trial.scores.values(), default=0)
             transforms = self._best(2 if alone > _WORTH_A_BLEND * self._tried**2 else 1)
+
+        def block(extent: tuple[int, int]) -> Blended:
+            return self.trial if extent == self.strongest else self._block(*extent, transforms)
+
         blocks = []
-        for done, extent in enumerate(self.extents, 1):
-            is_tried = extent == self.strongest
-            blocks.append(self.trial if is_tried else self._block(*extent, transforms))
-            advance(done / len(self.extents))
+        for each in mapped(block, self.extents):
+            blocks.append(each)
+            advance(len(blocks) / len(self.extents))
         self.whole = Blended.joined(blocks)
         self.held_out_error = rms(self.whole.errors)
         return self

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from angie.recovery.arrays import Floats, Values
-
-_OVERLAP = 4  # how many windows cover each point
 
 
 @dataclass(frozen=True)
@@ -77,7 +74,7 @@ class Fourier(Transform):
 
 
 class Gabor(Transform):
-    """FFTs of overlapping windows of `width` points, a power of two, smoothed over 3 × 3 cells."""
+    """FFTs of half-overlapping windows of `width` points, a power of two, smoothed over 3 × 3 cells."""
 
     @cached_property
     def _window(self) -> Floats:
@@ -85,23 +82,30 @@ class Gabor(Transform):
         return (np.sqrt(2) * np.sin(turn)).astype(np.float32)
 
     def length(self, least: int) -> int:
-        return (-(-least // self.width) + 1) * self.width
+        return (-(-2 * least // self.width) + 1) * (self.width // 2)
 
     def forward(self, points: Values) -> Values:
-        hop = self.width // _OVERLAP
-        wrapped = np.append(points, points[: self.width - hop])
-        return self._fft(sliding_window_view(wrapped, self.width)[::hop] * self._window)
+        halves = points.reshape(-1, self.width // 2)
+        windows = np.empty((len(halves), 2, self.width // 2), points.dtype)
+        windows[:, 0], windows[:-1, 1], windows[-1, 1] = halves, halves[1:], halves[0]
+        windows = windows.reshape(len(halves), -1)
+        windows *= self._window
+        return self._fft(windows)
 
     def inverse(self, cells: Values) -> Values:
-        parts = (self._ifft(cells) * (self._window / _OVERLAP)).reshape(len(cells), _OVERLAP, -1)
-        points = parts[:, 0].copy()
-        for part in range(1, _OVERLAP):
-            points += np.roll(parts[:, part], part, axis=0)
-        return points.ravel()
+        windows = self._ifft(cells)
+        windows *= self._window / 2
+        first, second = windows[:, : self.width // 2], windows[:, self.width // 2 :]
+        first[1:] += second[:-1]
+        first[0] += second[-1]
+        return first.ravel()
 
     def smoothed(self, power: Floats) -> Floats:
-        across = self._mean_across(power, 3)
-        return (across + np.roll(across, 1, axis=0) + np.roll(across, -1, axis=0)) / 3
+        wide = power.take(range(-1, len(power) + 1), axis=0, mode="wrap")
+        wide = wide[:-2] + wide[1:-1] + wide[2:]
+        below, above = (-1, 0) if self.is_complex else (1, -2)
+        wide = np.hstack([wide[:, below, None], wide, wide[:, above, None]])
+        return (wide[:, :-2] + wide[:, 1:-1] + wide[:, 2:]) / 9
 
 
 def window_points(samples: int, gap: float) -> int:

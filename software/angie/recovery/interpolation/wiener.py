@@ -18,7 +18,7 @@ from angie.recovery.interpolation.transforms import Transform
 
 Holds = Callable[[Floats], Mask]  # which frequencies, in cycles a point, the signal may have
 
-_GRADIENT_STEPS = 8
+_GRADIENT_STEPS = 4
 _LEAST_POWER = 0.003  # of the spread, so that a weak band can come back once a strong one is fitted
 
 
@@ -47,14 +47,23 @@ class Wiener:
         self.noisy = self.points = known.adjoint @ known.values / np.float32(known.density)
         self.spread = float(np.mean(np.abs(self.noisy) ** 2))
         self._gains: Floats | None = None
+        self._before: Values | None = None
 
-    def adapt(self) -> None:
-        """One round of the iteration that takes new powers from its own last waveform."""
-        power = self._power(self.points)
+    def adapt(self, momentum: float = 0) -> None:
+        """One round of the iteration that takes new powers from its own last waveform.
+
+        With `momentum`, that waveform is first carried on the way it last moved (Nesterov, 1983).
+        """
+        ahead = self.points
+        if momentum and self._before is not None:
+            ahead = ahead + momentum * (ahead - self._before)
+        power = self._power(ahead)
+        self._before = None if self._gains is None else self.points
         if self._gains is None:
             power = np.maximum(power - self.spread, 0.02 * self.spread)
         else:  # undo most of what the filter took off
-            power /= np.maximum(self.transform.smoothed(self._gains), 1e-3) ** 0.9
+            if self._gains.size:
+                power /= np.maximum(self.transform.smoothed(self._gains), 1e-3) ** 0.9
             power += _LEAST_POWER * self.spread
         self._solve(power)
 
@@ -62,7 +71,7 @@ class Wiener:
         """Begin at a good estimate of the waveform, and not at the bare samples."""
         self.points, self.spread = pilot, spread
         self.noisy = pilot + self.known.left(pilot) / np.float32(self.known.density)
-        self._gains = np.ones_like(self._power(pilot))
+        self._gains = np.ones(0, np.float32)  # none has taken anything off it
 
     def _power(self, points: Values) -> Floats:
         cells = self.transform.forward(points)
@@ -77,7 +86,9 @@ class Wiener:
         weight = np.float32(max(known.density - float(gains.mean()), 0.15 * known.density))
 
         def filtered(points: Values) -> Values:
-            return self.transform.inverse(gains * self.transform.forward(points))
+            cells = self.transform.forward(points)
+            cells *= gains
+            return self.transform.inverse(cells)
 
         points = filtered(self.noisy)
         slope = known.left(points) + weight * (points - self.noisy)

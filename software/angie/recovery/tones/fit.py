@@ -97,7 +97,12 @@ class Fit:
 
     def residuals(self) -> Values:
         """What the fit leaves of each value."""
-        return self.problem.values - self.at_times(self.problem.times)
+        angles, phasors = angles_of(self.frequencies, self.problem.times), self.phasors
+        cosines, sines = np.cos(angles), np.sin(angles)
+        tones = phasors.real @ cosines - phasors.imag @ sines
+        if self.problem.parts == 2:
+            tones = tones + 1j * (phasors.imag @ cosines + phasors.real @ sines)
+        return self.problem.values - self.offset - tones
 
     def held_out_error(self, held: Mask) -> float:
         """The RMS error on the `held` samples, after one Gauss-Newton step on the rest alone."""
@@ -177,22 +182,32 @@ def _prior(problem: Problem, size: int, noise: float) -> Floats:
     return prior.reshape(size, size)
 
 
+def angles_of(frequencies: Floats, times: Floats) -> Floats:
+    """A row for each frequency, within ±π and in single precision.
+
+    Its cosines are ten times as quick, and their rounding lies under `_QUIETEST`.
+    """
+    cycles = np.outer(frequencies, times)
+    cycles -= np.rint(cycles)
+    cycles *= 2 * np.pi
+    return cycles.astype(np.float32)
+
+
 def _gram(problem: Problem, frequencies: Floats, span: float) -> Floats:
     count, first = len(frequencies), problem.parts
     last = first + 2 * count
     gram = np.zeros((last + 2 * count + 1,) * 2)
     for start in range(0, len(problem.times), _CHUNK):
-        turns = 2 * np.pi * problem.times[start : start + _CHUNK]
+        times = problem.times[start : start + _CHUNK]
         values = problem.values[start : start + _CHUNK]
-        angles, columns = frequencies[:, None] * turns, np.empty((len(gram), len(turns)))
+        angles, columns = angles_of(frequencies, times), np.empty((len(gram), len(times)))
         cosines, sines = columns[first : first + count], columns[first + count : last]
-        np.cos(angles, out=cosines)
-        np.sin(angles, out=sines)
+        cosines[:], sines[:] = np.cos(angles), np.sin(angles)
         for part in range(problem.parts):
             if part:
                 cosines[:], sines[:] = sines.copy(), -cosines
             columns[:first], columns[-1] = 0, values.imag if part else values.real
             columns[part] = problem.has_offset
-            np.multiply(columns[first:last], turns / span, out=columns[last:-1])
+            np.multiply(columns[first:last], times * (2 * np.pi / span), out=columns[last:-1])
             gram += columns @ columns.T
     return gram

@@ -57,6 +57,10 @@ class Greedy(ABC, Generic[L]):
     def starts(self, fit: L) -> Iterator[Values]:
         """Sets of one line more that are worth refining."""
 
+    def leap(self, fit: L) -> Values | None:
+        """Several lines more at once, where that is safe. It saves the steps between."""
+        return None
+
     def suspects(self, fit: L) -> int:
         """How many of the least certain lines to try doing without."""
         return 1
@@ -68,6 +72,11 @@ class Greedy(ABC, Generic[L]):
             count = len(fit.lines)
             if count >= self.most or count - len(best.lines) >= self.patience:
                 break
+            if fit is best and (lines := self.leap(fit)) is not None:
+                larger = self.pruned(self.fit(lines))
+                if len(larger.lines) > count and self._is_better(larger, best):
+                    best = fit = larger
+                    continue
             trials = [self.fit(start) for start in self.starts(fit)]
             if not trials:
                 break

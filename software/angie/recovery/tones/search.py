@@ -12,7 +12,7 @@ from angie.recovery.fitting.problem import Problem, false_alarm_threshold
 from angie.recovery.periodogram import periodogram
 from angie.recovery.result import POOR
 from angie.recovery.samples.grid import Band
-from angie.recovery.tones.fit import Fit
+from angie.recovery.tones.fit import Fit, angles_of
 from angie.recovery.tones.greedy import Greedy
 from angie.recovery.tones.sparse_bayes import likely_frequencies
 from angie.units import format_frequency, format_time
@@ -29,6 +29,7 @@ _MOST_SEARCHED, _MOST_FITTED = 2**12, 2**17
 _FEW_SAMPLES = 400  # up to here sidelobes are high, and the tallest peak may be a false one
 _GROWTH = 4
 _MANY, _HASTY_STEPS = 10, 4
+_NEARLY = 0.5
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,9 @@ class _Search(Greedy[Fit]):
         is_short = slot is None or problem.span < _USUAL_SLOTS * slot / 4
         self.oversampling = _OVERSAMPLING if self.few and is_short else 2
         self.patience = 2 if self.few else 1
+        # At either end of the band a tone meets its mirror image, and the slope is zero.
+        self.margin = min(1 / problem.span, problem.top) / 4
+        self.highest = problem.top - self.margin
 
     def found(self, guesses: Floats) -> Fit:
         """The tones. Among few samples, many tones hide each other from `grown`."""
@@ -181,30 +185,41 @@ class _Search(Greedy[Fit]):
     def starts(self, fit: Fit) -> Iterator[Floats]:
         """Frequencies worth refining: one more at a peak of the residual, or one split in two."""
         residuals, known, width = fit.residuals(), fit.frequencies, 1 / self.problem.span
-        # At either end of the band a tone meets its mirror image, and the slope is zero.
-        margin = min(width / 4, self.problem.top / 4)
-        high = self.problem.top - margin
-        low, lowest = (margin, margin / 2) if self.problem.parts == 1 else (-high, -high)
+        lowest = self.margin / 2 if self.problem.parts == 1 else -self.highest
         for peak in self._peaks(residuals, 3 if self.few and len(fit) < 8 else 1):
-            yield np.append(known, np.clip(peak, low, high))
+            yield np.append(known, peak)
         if len(fit):
             # Two tones fitted as one leave a residual that swells towards both ends.
             times = self.problem.times
             bent = residuals * (times**2 - np.mean(times**2))
-            swell = np.abs(np.exp(-2j * np.pi * np.outer(known, times)) @ bent)
+            angles = angles_of(known, times)
+            swell = np.abs(np.cos(angles) @ bent - 1j * (np.sin(angles) @ bent))
             pair = known[swell.argmax()] + np.array([-width, width]) / 4
             yield np.append(
-                np.delete(known, swell.argmax()), np.clip(pair, lowest, high + margin / 2)
+                np.delete(known, swell.argmax()),
+                np.clip(pair, lowest, self.highest + self.margin / 2),
             )
 
-    def _peaks(self, residuals: Values, count: int) -> Iterator[float]:
+    def leap(self, fit: Fit) -> Floats | None:
+        """Among many samples, a peak nearly as tall as the tallest is seldom its alias."""
+        count = min(len(fit) // 2, self.most - len(fit))
+        if self.few or count < 2:
+            return None
+        peaks = list(self._peaks(fit.residuals(), count, _NEARLY))
+        return np.append(fit.frequencies, peaks) if len(peaks) > 1 else None
+
+    def _peaks(self, residuals: Values, count: int, least: float = 0) -> Iterator[float]:
+        """The tallest, down to `least` times the first."""
         if self.slot is None:
             return
         times, top, reach = self.problem.times, self.problem.top, self.oversampling
         heights, lowest, spacing = periodogram(times, residuals, self.slot, top, reach)
+        least *= heights.max()
         for _ in range(count):
-            at = int(heights.argmax())
-            yield lowest + (at if reach == _OVERSAMPLING else _summit(heights, at)) * spacing
+            if heights[at := int(heights.argmax())] < least:
+                return
+            peak = lowest + (at if reach == _OVERSAMPLING else _summit(heights, at)) * spacing
+            yield float(np.clip(peak, -self.highest if lowest else self.margin, self.highest))
             heights[max(at - reach, 0) : at + reach + 1] = 0
 
     def clear_peaks(self, residuals: Values) -> list[tuple[float, float]]:
