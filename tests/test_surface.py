@@ -57,7 +57,7 @@ SLOW_COMMANDS = {
 def arguments(function):
     """Positional ones with their places, then each default."""
     given = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
-    words = [p.name if p.kind is p.KEYWORD_ONLY else f"{at}:{p.name}" for at, p in enumerate(given)]
+    words = [p.name if p.kind >= p.KEYWORD_ONLY else f"{at}:{p.name}" for at, p in enumerate(given)]
     plain = (p for p in given if isinstance(p.default, str | int | float | tuple | None))
     return words + [f"{p.name}={p.default!r}".replace(" ", "") for p in plain]
 

@@ -77,7 +77,8 @@ def _beats(one: Model, other: Model) -> bool:
     """Whether it is clearly better, or as good as tones that are this model in disguise."""
     margin = math.exp(max(0.1, 2 / math.sqrt(len(one.task.values) / 10)))
     is_few = isinstance(other, Tones) and len(other.components()) < max(other.task.max_tones, 8)
-    if math.isinf(one.parameters) and not is_few:
+    is_rough = other.residual() > _NOISY and other.parameters > 25 and not other.leaves_white_noise
+    if math.isinf(one.parameters) and (is_rough or not is_few):
         margin = 1  # so many lines, which leave more than noise, may only be interpolating
     error, rival = max(one.usual_error, _EXACT), max(other.usual_error, _EXACT)
     if error > _HOPELESS and math.isfinite(one.parameters):

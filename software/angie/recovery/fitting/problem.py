@@ -47,6 +47,17 @@ def in_band(frequencies: Floats, problem: Problem) -> Floats:
     return top - np.abs(top - np.abs(frequencies) % (2 * top))
 
 
+def angles_of(frequencies: Floats, times: Floats) -> Floats:
+    """A row for each frequency, within ±π and in single precision.
+
+    Its cosines are ten times as quick, and their rounding is 140 dB down.
+    """
+    cycles = np.outer(frequencies, times)
+    cycles -= np.rint(cycles)
+    cycles *= 2 * np.pi
+    return cycles.astype(np.float32)
+
+
 def false_alarm_threshold(problem: Problem) -> float:
     """The gain in log likelihood that noise alone will hardly give a tone at any frequency."""
     return math.log(max(2 * problem.parts * problem.top * problem.span, 1) / _FALSE_ALARMS)

@@ -17,7 +17,7 @@ from angie.recovery.arrays import Floats, Mask, Values, rms
 from angie.recovery.fitting.threads import mapped
 from angie.recovery.interpolation.lattice import Lattice
 from angie.recovery.interpolation.stacking import stacked
-from angie.recovery.interpolation.transforms import Fourier, Transform
+from angie.recovery.interpolation.transforms import Fourier, Gabor, Transform
 from angie.recovery.interpolation.wiener import Known, Wiener
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 40
@@ -26,6 +26,7 @@ _SETTLED = 0.96  # of the squared error two rounds before
 _CHANCES = 3  # pairs of rounds in which a filter must be able to catch the leader, at its pace
 _MOST_FILTERS, _CLOSE = 4, 3  # members, and their squared error over the leader's
 _MEMBER_ROUNDS, _LAST_ROUNDS = 4, 2
+_SLOW = 0.3  # a squared error of cubic interpolation that makes it a good start
 _FOLDS = 5
 _QUIETEST = 1e-9  # an error's power that single precision still resolves
 # In a real signal most of the held-out error is no noise, but detail that the sample would have
@@ -92,12 +93,12 @@ class Blend:
 
     def rebuilt(self, transforms: Sequence[Transform]) -> Blended:
         """The waveform, by way of these transforms."""
-        filters, scores = self._raced(transforms)
+        plain: list[_Member] = [] if self.lattice.shift else [self._linear, self._cubic]
+        lines = [each(self.kept, self.kept.values) for each in plain]
+        filters, scores = self._raced(transforms, *lines[1:])
         ranked = sorted(transforms, key=scores.__getitem__)[:_MOST_FILTERS]
         close = [each for each in ranked if scores[each] <= _CLOSE * scores[ranked[0]]]
-        plain: list[_Member] = [] if self.lattice.shift else [self._linear, self._cubic]
         trials = [filters[each].points[: self.count] for each in close]
-        lines = [each(self.kept, trials[0]) for each in plain]
         pilot, _, errors = self._stacked(lines, trials)
         power = rms(errors) ** 2 + _QUIETEST
         leader = partial(self._guided, close[0], power)
@@ -132,10 +133,14 @@ class Blend:
         return Blended(points, self.scale * errors, left, left, 0, {})
 
     def _raced(
-        self, transforms: Sequence[Transform]
+        self, transforms: Sequence[Transform], spline: Values | None = None
     ) -> tuple[dict[Transform, Wiener], dict[Transform, float]]:
         """Adapt a filter in each transform until its error settles, or it falls far behind."""
         filters = {each: self._filter(each, self.kept) for each in transforms}
+        # A short window has too few samples to tell a slow signal from its alias by itself.
+        if spline is not None and (power := rms(self._errors(spline)) ** 2 + _QUIETEST) < _SLOW:
+            for each in (each for each in transforms if isinstance(each, Gabor)):
+                filters[each].start_from(spline, power / self.kept.density)
         histories: dict[Transform, list[float]] = {each: [] for each in transforms}
 
         def advance(each: Transform) -> None:
@@ -195,8 +200,7 @@ class Blend:
         rounds: int = _MEMBER_ROUNDS,
     ) -> Values:
         wiener = self._filter(transform, samples)
-        padded = np.pad(pilot, (0, len(wiener.points) - self.count))
-        wiener.start_from(padded, noise / samples.density)
+        wiener.start_from(pilot, noise / samples.density)
         for _ in range(rounds):
             wiener.adapt()
         return wiener.points[: self.count]

@@ -74,7 +74,7 @@ class Fourier(Transform):
 
 
 class Gabor(Transform):
-    """FFTs of half-overlapping windows of `width` points, a power of two, smoothed over 3 × 3 cells."""
+    """FFTs of half-overlapping windows of `width` points, smoothed over 3 × 3 cells."""
 
     @cached_property
     def _window(self) -> Floats:

@@ -69,6 +69,7 @@ class Wiener:
 
     def start_from(self, pilot: Values, spread: float) -> None:
         """Begin at a good estimate of the waveform, and not at the bare samples."""
+        pilot = np.pad(pilot, (0, len(self.points) - len(pilot)))
         self.points, self.spread = pilot, spread
         self.noisy = pilot + self.known.left(pilot) / np.float32(self.known.density)
         self._gains = np.ones(0, np.float32)  # none has taken anything off it

@@ -196,7 +196,7 @@ class _PoleSearch(Greedy[Poles]):
 
     def fit(self, lines: Values) -> Poles:
         fit = Poles(self.problem, lines)
-        return fit.refined() if len(lines) else fit
+        return fit.refined(is_hasty=True) if len(lines) else fit
 
     def starts(self, fit: Poles) -> Iterator[Values]:
         count = len(fit.lines)

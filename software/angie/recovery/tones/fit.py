@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie.recovery.arrays import Floats, Mask, Values
-from angie.recovery.fitting.problem import Problem, in_band
+from angie.recovery.fitting.problem import Problem, angles_of, in_band
 
 _CHUNK = 2**13
 _MOST_STEPS = 30
@@ -180,17 +180,6 @@ def _prior(problem: Problem, size: int, noise: float) -> Floats:
     prior[:: size + 1] = noise / _AMPLITUDE_VARIANCE + 1e-14 * len(problem.times)
     prior[: problem.parts * (size + 1) : size + 1] = not problem.has_offset
     return prior.reshape(size, size)
-
-
-def angles_of(frequencies: Floats, times: Floats) -> Floats:
-    """A row for each frequency, within ±π and in single precision.
-
-    Its cosines are ten times as quick, and their rounding lies under `_QUIETEST`.
-    """
-    cycles = np.outer(frequencies, times)
-    cycles -= np.rint(cycles)
-    cycles *= 2 * np.pi
-    return cycles.astype(np.float32)
 
 
 def _gram(problem: Problem, frequencies: Floats, span: float) -> Floats:

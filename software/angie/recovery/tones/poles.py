@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.fitting.problem import Problem, in_band
+from angie.recovery.fitting.problem import Problem, angles_of, in_band
 
-_MOST_STEPS = 20
+_CHUNK = 2**13
+_GONE = 40.0  # nepers
+_MOST_STEPS, _MANY, _HASTY_STEPS = 20, 8, 4
 _FASTEST_GROWTH = 5.0  # in nepers, over the recording
 
 
@@ -45,15 +46,16 @@ class Poles:
 
     def at(self, times: Floats) -> Values:
         total = np.zeros(len(times), complex)
-        for pole, weight in zip(self.lines, self.phasors, strict=True):
-            total += weight * self._shape(pole, times)
+        for first in range(0, len(times), _CHUNK):
+            real, imaginary = self._parts(times[first : first + _CHUNK])
+            total[first : first + _CHUNK] = self.phasors @ real + 1j * (self.phasors @ imaginary)
         return self.offset + (total if self.problem.parts == 2 else total.real)
 
-    def refined(self) -> "Poles":
-        """Levenberg and Marquardt's method, on the poles."""
+    def refined(self, is_hasty: bool = False) -> "Poles":
+        """Levenberg and Marquardt's method, on the poles. Many true ones settle in a few steps."""
         fit, damping, span = self, 1e-6, self.problem.times[-1]
         fastest = len(self.problem.times) / span + 1 / np.diff(self.problem.times[:64]).mean()
-        for _ in range(_MOST_STEPS):
+        for _ in range(_HASTY_STEPS if is_hasty and len(self.lines) > _MANY else _MOST_STEPS):
             step = _least_squares(fit._jacobian, fit._solution[1], damping)
             rates, turns = step[len(step) - 2 * len(self.lines) :].reshape(2, -1)
             rates = np.clip(fit.lines.real + rates, -fastest, _FASTEST_GROWTH / span)
@@ -73,22 +75,27 @@ class Poles:
         real, imaginary, _, turns = variances[self.problem.parts :].reshape(4, -1)
         return np.sqrt(turns) / (2 * np.pi), np.sqrt((real + imaginary) / 2)
 
-    def _shape(self, pole: Any, times: Floats) -> Values:
-        """Ringing that was under way at the first sample is continued back a little."""
-        shape = np.exp(np.minimum(pole.real * times, _FASTEST_GROWTH) + 1j * pole.imag * times)
-        return shape * (times >= 0) if self.problem.times[0] < 0 else shape
+    def _parts(self, times: Floats) -> tuple[Floats, Floats]:
+        """The real and imaginary part of each line at unit weight.
+
+        Ringing that was under way at the first sample is continued back a little.
+        """
+        poles = self.lines
+        sizes = np.exp(np.clip(np.outer(poles.real, times), -_GONE, _FASTEST_GROWTH), dtype="f4")
+        sizes *= (times >= 0) | (self.problem.times[0] >= 0)
+        angles = angles_of(poles.imag / (2 * np.pi), times)
+        return sizes * np.cos(angles), sizes * np.sin(angles)
 
     def _real(self, rows: Values) -> Floats:
         return np.hstack([rows.real, rows.imag]) if self.problem.parts == 2 else rows.real
 
     @cached_property
-    def _shapes(self) -> Values:
-        return self._shape(self.lines[:, None], self.problem.times)
-
-    @cached_property
     def _columns(self) -> Floats:
         offsets = np.outer([1, 1j][: self.problem.parts], np.ones(len(self.problem.times)))
-        return np.vstack([self._real(each) for each in (offsets, self._shapes, 1j * self._shapes)])
+        real, imaginary = self._parts(self.problem.times)
+        if self.problem.parts == 2:
+            real, imaginary = np.hstack([real, imaginary]), np.hstack([imaginary, -real])
+        return np.vstack([self._real(offsets), real, -imaginary])
 
     @cached_property
     def _solution(self) -> tuple[Floats, Floats]:
@@ -98,8 +105,11 @@ class Poles:
 
     @cached_property
     def _jacobian(self) -> Floats:
-        slopes = self.phasors[:, None] * self._shapes * self.problem.times
-        return np.vstack([self._columns, self._real(slopes), self._real(1j * slopes)])
+        times = np.tile(self.problem.times, self.problem.parts)
+        along, across = np.split(self._columns[self.problem.parts :] * times, 2)
+        real, imaginary = self.phasors.real[:, None], self.phasors.imag[:, None]
+        slopes = real * along + imaginary * across, real * across - imaginary * along
+        return np.vstack([self._columns, *slopes])
 
 
 def _least_squares(columns: Floats, values: Floats, damping: float) -> Floats:

@@ -8,11 +8,11 @@ import numpy as np
 
 from angie.errors import InputError, Message
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.fitting.problem import Problem, false_alarm_threshold
+from angie.recovery.fitting.problem import Problem, angles_of, false_alarm_threshold
 from angie.recovery.periodogram import periodogram
 from angie.recovery.result import POOR
 from angie.recovery.samples.grid import Band
-from angie.recovery.tones.fit import Fit, angles_of
+from angie.recovery.tones.fit import Fit
 from angie.recovery.tones.greedy import Greedy
 from angie.recovery.tones.sparse_bayes import likely_frequencies
 from angie.units import format_frequency, format_time
