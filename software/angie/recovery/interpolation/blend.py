@@ -27,6 +27,7 @@ _CHANCES = 3  # pairs of rounds in which a filter must be able to catch the lead
 _MOST_FILTERS, _CLOSE = 4, 3  # members, and their squared error over the leader's
 _MEMBER_ROUNDS, _LAST_ROUNDS = 4, 2
 _SLOW = 0.3  # a squared error of cubic interpolation that makes it a good start
+_ALIKE = 1.25  # times another block's error, if its spectrum is to do for this one
 _FOLDS = 5
 _QUIETEST = 1e-9  # an error's power that single precision still resolves
 # In a real signal most of the held-out error is no noise, but detail that the sample would have
@@ -122,11 +123,15 @@ class Blend:
             scores,
         )
 
-    def filtered(self, transform: Transform) -> Blended:
-        """The waveform from one filter alone, which takes a quarter of the time."""
-        wiener = self._raced([transform])[0][transform]
+    def filtered(self, transform: Transform, other: Blended) -> Blended:
+        """The waveform from one filter alone. A steady spectrum is that of the `other` block."""
+        wiener, expected = self._filter(transform, self.kept), rms(other.errors) / self.scale
+        if isinstance(transform, Fourier):
+            wiener.borrow(other.points / self.scale, (expected**2 + _QUIETEST) / self.kept.density)
+        if not rms(self._errors(wiener.points)) < _ALIKE * min(expected, 0.5):
+            wiener = self._raced([transform])[0][transform]
         errors, wiener.known = self._errors(wiener.points), self._known(transform, self.every)
-        for _ in range(_MEMBER_ROUNDS):
+        for _ in range(_LAST_ROUNDS):
             wiener.adapt()
         points = self.scale * wiener.points[: self.count]
         left = self.scale * self.every.values - self.every.sampler @ points

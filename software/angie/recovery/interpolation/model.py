@@ -30,7 +30,7 @@ _ROUGH = 0.1  # a held-out error that another lattice may better
 _BLOCK_SAMPLES = 2800
 _SHORTEST_BLOCK, _LONGEST_BLOCK = 2**13, 2**16  # in points
 _FEW_BLOCKS = 4  # a longer recording keeps to the transforms that did best in its strongest block
-_WORTH_A_BLEND = 1.12  # times the blend's squared error, for the best filter alone
+_WORTH_A_BLEND = 1.25  # times the blend's squared error, for the best filter alone
 _GLIMPSES, _GLIMPSE = 8, 4096  # stretches in which a tone must be the same, and their most points
 _PAUSE = 25  # times the usual gap
 _DELAY = 1.37  # of a replay, in mean gaps: no whole number, so that aliases change their phase
@@ -245,7 +245,8 @@ class Interpolated(Model):
         # Room for the kernel that reads the points at the outermost samples.
         places = lattice.places(task.times[some]) - low + MARGIN
         blend = Blend(lattice, high - low + 2 * MARGIN, places, values, held)
-        whole = blend.rebuilt(transforms) if len(transforms) > 1 else blend.filtered(*transforms)
+        is_one = len(transforms) == 1
+        whole = blend.filtered(transforms[0], self.trial) if is_one else blend.rebuilt(transforms)
         judged = slice(*(np.count_nonzero(held[:at]) for at in (inner.start, inner.stop)))
         points = whole.points[first - low + MARGIN : end - low + MARGIN]
         parts = points, whole.errors[judged], whole.noise[inner], whole.surprises[inner]

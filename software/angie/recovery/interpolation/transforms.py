@@ -102,10 +102,10 @@ class Gabor(Transform):
 
     def smoothed(self, power: Floats) -> Floats:
         wide = power.take(range(-1, len(power) + 1), axis=0, mode="wrap")
-        wide = wide[:-2] + wide[1:-1] + wide[2:]
+        wide = wide[:-2] + 3 * wide[1:-1] + wide[2:]
         below, above = (-1, 0) if self.is_complex else (1, -2)
         wide = np.hstack([wide[:, below, None], wide, wide[:, above, None]])
-        return (wide[:, :-2] + wide[:, 1:-1] + wide[:, 2:]) / 9
+        return (wide[:, :-2] + 2 * wide[:, 1:-1] + wide[:, 2:]) / 20
 
 
 def window_points(samples: int, gap: float) -> int:

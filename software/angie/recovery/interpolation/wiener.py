@@ -48,6 +48,7 @@ class Wiener:
         self.spread = float(np.mean(np.abs(self.noisy) ** 2))
         self._gains: Floats | None = None
         self._before: Values | None = None
+        self._is_held: Mask | None = None
 
     def adapt(self, momentum: float = 0) -> None:
         """One round of the iteration that takes new powers from its own last waveform.
@@ -74,13 +75,25 @@ class Wiener:
         self.noisy = pilot + self.known.left(pilot) / np.float32(self.known.density)
         self._gains = np.ones(0, np.float32)  # none has taken anything off it
 
+    def borrow(self, other: Values, spread: float) -> None:
+        """Begin with the powers of another stretch of the same signal."""
+        other, self.spread = other[: len(self.points)], spread
+        # Its abrupt ends would put power in every cell.
+        inward = np.minimum(np.arange(len(other)), np.arange(len(other))[::-1]) / len(other)
+        other = other * np.minimum(12 * inward, 1).astype(np.float32)
+        power = self._power(np.pad(other, (0, len(self.points) - len(other))))
+        for _ in range(3):
+            self._solve(power)
+
     def _power(self, points: Values) -> Floats:
         cells = self.transform.forward(points)
         return self.transform.smoothed(cells.real**2 + cells.imag**2)
 
     def _solve(self, power: Floats) -> None:
         """Conjugate gradients, with the filter as the preconditioner."""
-        power[..., ~self.holds(self.transform.frequencies(power))] = 0
+        if self._is_held is None:
+            self._is_held = self.holds(self.transform.frequencies(power))
+        power = power * self._is_held
         gains = self._gains = power / (power + self.spread)
         known = self.known
         # The noise's share of the spread: the samples that the signal's cells leave over.

@@ -31,7 +31,8 @@ from angie.recovery.periodic.fundamental import from_lags, from_tones
 from angie.recovery.result import WARNED, Recovery, Tone
 from angie.units import format_frequency, format_time
 
-_MOST_FITTED = 2**16
+_MOST_TRIED, _MOST_FITTED = 2**13, 2**16  # samples
+_HOPELESS = 0.7  # a held-out error
 _CLEAR = 10.0  # a harmonic's power over its variance, to be listed
 
 
@@ -58,14 +59,22 @@ class Periodic(Model):
                 frequency, first = repeats, MOST_HARMONICS
         if frequency is None:
             return None
-        some, middle = spread(len(task.values), _MOST_FITTED), task.times[0] + task.span / 2
+        if len(task.values) > 3 * _MOST_TRIED:
+            trial = cls._of(task, _MOST_TRIED, frequency, first)
+            if trial.usual_error > _HOPELESS:
+                return trial
+        return cls._of(task, _MOST_FITTED, frequency, first)
+
+    @classmethod
+    def _of(cls, task: Task, most: int, frequency: float, first: int) -> "Periodic":
+        some, middle = spread(len(task.values), most), task.times[0] + task.span / 2
         problem = Problem(task.times[some] - middle, task.values[some], task.band.top)
         held = task.held[some]
         trial = fit_cycle(problem.only(~held), frequency, first)
         errors = problem.values[held] - trial.at(problem.times[held])
         between = errors[~trial.edges.covers(trial.frequency * problem.times[held])]
         error = rms(between if 2 * len(between) > len(errors) else errors)
-        cycle = trial.refitted(problem) if error < 0.7 else replace(trial, problem=problem)
+        cycle = trial.refitted(problem) if error < _HOPELESS else replace(trial, problem=problem)
         return cls(task, middle, cycle, (rms(errors), error))
 
     @classmethod
