@@ -20,7 +20,7 @@ from angie.recovery.interpolation.stacking import stacked
 from angie.recovery.interpolation.transforms import Fourier, Gabor, Transform
 from angie.recovery.interpolation.wiener import Known, Wiener
 
-_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 40
+_FEWEST_ROUNDS, _ROUGH_ROUNDS, _MOST_ROUNDS = 4, 8, 40
 _MOMENTUM = 0.5
 _SETTLED = 0.96  # of the squared error two rounds before
 _CHANCES = 3  # pairs of rounds in which a filter must be able to catch the leader, at its pace
@@ -150,7 +150,7 @@ class Blend:
 
         def advance(each: Transform) -> None:
             for _ in range(1 if histories[each] else _FEWEST_ROUNDS):
-                filters[each].adapt(_MOMENTUM)
+                filters[each].adapt(_MOMENTUM, is_close=len(histories[each]) >= _ROUGH_ROUNDS)
                 histories[each].append(rms(self._errors(filters[each].points)) ** 2 + _QUIETEST)
                 filters[each].spread = histories[each][-1] / self.kept.density
 

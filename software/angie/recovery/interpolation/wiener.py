@@ -50,10 +50,11 @@ class Wiener:
         self._before: Values | None = None
         self._is_held: Mask | None = None
 
-    def adapt(self, momentum: float = 0) -> None:
+    def adapt(self, momentum: float = 0, *, is_close: bool = False) -> None:
         """One round of the iteration that takes new powers from its own last waveform.
 
         With `momentum`, that waveform is first carried on the way it last moved (Nesterov, 1983).
+        One that `is_close` to the signal needs a more exact solution to get closer.
         """
         ahead = self.points
         if momentum and self._before is not None:
@@ -66,7 +67,7 @@ class Wiener:
             if self._gains.size:
                 power /= np.maximum(self.transform.smoothed(self._gains), 1e-3) ** 0.9
             power += _LEAST_POWER * self.spread
-        self._solve(power)
+        self._solve(power, _GRADIENT_STEPS * (1 + is_close))
 
     def start_from(self, pilot: Values, spread: float) -> None:
         """Begin at a good estimate of the waveform, and not at the bare samples."""
@@ -89,7 +90,7 @@ class Wiener:
         cells = self.transform.forward(points)
         return self.transform.smoothed(cells.real**2 + cells.imag**2)
 
-    def _solve(self, power: Floats) -> None:
+    def _solve(self, power: Floats, steps: int = _GRADIENT_STEPS) -> None:
         """Conjugate gradients, with the filter as the preconditioner."""
         if self._is_held is None:
             self._is_held = self.holds(self.transform.frequencies(power))
@@ -108,7 +109,7 @@ class Wiener:
         slope = known.left(points) + weight * (points - self.noisy)
         direction = unfiltered = np.zeros_like(points)
         size = math.inf
-        for _ in range(_GRADIENT_STEPS):
+        for _ in range(steps):
             smooth = filtered(slope)
             before, size = size, float(np.vdot(slope, smooth).real)
             if size < 1e-20:
