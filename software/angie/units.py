@@ -3,10 +3,11 @@
 import math
 import re
 import unicodedata
+from datetime import timedelta
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from angie import limits
 from angie.errors import InputError, quoted
@@ -39,6 +40,14 @@ _QUANTITY = re.compile(
     r"(?:\s*/\s*(?P<divisor>\d+))?\s*(?P<unit>\D*)",
     re.ASCII,
 )
+_NUMPY_UNITS = {
+    **{unit: Fraction(10) ** power for power, unit in _TIME.written.items()},
+    "us": Fraction(1, 10**6),
+    "m": Fraction(60),
+    "h": Fraction(3600),
+    "D": Fraction(86400),
+    "W": Fraction(604800),
+}
 _LONGEST_TEXT = 200
 _NUMBER_OR_TEXT = (str, Real, Decimal)
 
@@ -84,9 +93,48 @@ def round_half_up(value: Fraction) -> int:
     return math.floor(value + Fraction(1, 2))
 
 
-def _parse(value: object, name: str, kind: _Kind) -> Fraction:
+def magnitude_of(value: Any, unit: str, name: str) -> tuple[Any, Fraction]:
+    """The numbers of a quantity such as astropy's or pint's, and how many `unit` each counts.
+
+    Anything else comes back as it is, and counts 1.
+    """
+    if hasattr(value, "jd1") and hasattr(value, "to"):  # astropy's TimeDelta
+        value = value.to("s")
+    is_astropy = hasattr(getattr(value, "unit", None), "to")
+    if not is_astropy and not hasattr(getattr(value, "units", None), "dimensionality"):
+        return value, Fraction(1)
+    own = value.unit if is_astropy else value.units
+    try:
+        scale = own.to(unit) if is_astropy else (1 * own).to(unit).magnitude
+    except (TypeError, ValueError, AttributeError):
+        raise InputError(
+            f"{name} must be in a unit that converts to {unit}, not in {quoted(str(own))}"
+        ) from None
+    return value.value if is_astropy else value.magnitude, Fraction(f"{scale:.14g}")
+
+
+def _duration(value: Any) -> Fraction | None:
+    """Python's, pandas's or NumPy's, in seconds. None if it has no fixed length."""
+    if hasattr(value, "to_timedelta64"):
+        value = value.to_timedelta64()
+    if isinstance(value, timedelta):
+        return Fraction(value // timedelta(microseconds=1), 10**6)
+    found = re.search(r"\[(\d*)(\w+)\]", str(value.dtype))
+    if found is None or found[2] not in _NUMPY_UNITS or value != value:
+        return None
+    return int(value.astype("int64")) * int(found[1] or 1) * _NUMPY_UNITS[found[2]]
+
+
+def _parse(value: Any, name: str, kind: _Kind) -> Fraction:
+    numbers, scale = magnitude_of(value, kind.written[0], name)
+    if numbers is not value:
+        single = numbers.item() if getattr(numbers, "shape", None) == () else numbers
+        value = _parse(single, name, kind) * scale
     # NumPy's timedelta64 passes for a whole number, and would lose its unit.
-    if type(value).__name__ in ("bool", "timedelta64") or not isinstance(value, _NUMBER_OR_TEXT):
+    is_duration = isinstance(value, timedelta) or type(value).__name__ == "timedelta64"
+    if is_duration and kind is _TIME and (seconds := _duration(value)) is not None:
+        value = seconds
+    elif is_duration or isinstance(value, bool) or not isinstance(value, _NUMBER_OR_TEXT):
         raise InputError(f"{name} must be {kind.example}, not {quoted(value)}")
     if isinstance(value, Rational):
         number: Fraction | None = Fraction(int(value.numerator), int(value.denominator))

@@ -120,7 +120,7 @@ def test_a_spec_is_a_value(spec):
         spec.rate = 1
 
 
-@pytest.mark.parametrize("gap", [np.timedelta64(50_000, "ns"), np.array([1e-4, 2e-4])])
+@pytest.mark.parametrize("gap", [np.timedelta64(1, "M"), np.array([1e-4, 2e-4])])
 def test_numpy_values_that_are_no_seconds_are_refused(gap):
     with pytest.raises(SpecError, match="max gap must be a time"):
         Spec("1ms", "1us", "100kHz", max_gap=gap)

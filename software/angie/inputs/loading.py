@@ -9,7 +9,7 @@ from angie.files.archives import unpacked
 from angie.files.common.input_file import named_in_errors
 from angie.files.samples import Account, SampleChoice, Samples
 from angie.inputs.channels import as_values, chosen_channels, in_words
-from angie.inputs.signal import DenseSignal, is_own_recording, signal_or_samples
+from angie.inputs.signal import DenseSignal, is_own_recording, signal_or_samples, with_rising_times
 from angie.recording import Recording, load_recording
 from angie.system.atomic import PathLike
 from angie.units import format_time
@@ -26,7 +26,10 @@ def load_samples(path: PathLike, **choices: Any) -> tuple[Samples, Recording | N
     plain = unpacked(path, choice.member)
     if not is_own_recording(plain):
         found = signal_or_samples(plain, choice)
-        return _first_part(found) if isinstance(found, DenseSignal) else found, None
+        if isinstance(found, DenseSignal):
+            return _first_part(found), None
+        with named_in_errors(plain.name):
+            return with_rising_times(found), None
     with named_in_errors(plain.name):
         choice.refuse("signed", "time_column", "time_unit", "sample_rate")
     with plain.named_in_errors():

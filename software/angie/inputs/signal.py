@@ -1,7 +1,7 @@
 """A dense recording, whatever its format, to be read a piece at a time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -73,7 +73,7 @@ def open_signal(path: PathLike, **choices: Any) -> DenseSignal:
     if isinstance(found, DenseSignal):
         return found
     with named_in_errors(plain.name):
-        return _evened(plain.name, found)
+        return _evened(plain.name, with_rising_times(found))
 
 
 def is_own_recording(plain: PlainFile) -> bool:
@@ -108,6 +108,21 @@ def signal_or_samples(plain: PlainFile, choice: SampleChoice) -> DenseSignal | S
     read = partial(_read, plain, dense, channels)
     return DenseSignal(
         plain.name, float(rate), dense.length, dense.in_volts, dense.notes, account, read
+    )
+
+
+def with_rising_times(samples: Samples) -> Samples:
+    """In order of time. A counter is unwrapped here, where the length of a count is known."""
+    times = samples.times
+    if not (times[1:] < times[:-1]).any() or not 1e-30 < np.ptp(times) < 1e30:
+        return samples
+    from angie.recovery.samples.wrapping import unwrapped
+
+    first_channel = samples.values.reshape(len(times), -1)[:, 0]
+    times, notes = unwrapped(times, first_channel, samples.account.time_unit_s)
+    order = np.argsort(times, kind="stable")
+    return replace(
+        samples, times=times[order], values=samples.values[order], notes=samples.notes + notes
     )
 
 

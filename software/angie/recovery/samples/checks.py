@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from angie.errors import InputError, quoted
 from angie.recording import Recording
 from angie.recovery.arrays import Floats, Mask, Values
-from angie.units import Quantity, parse_time
+from angie.recovery.samples.seconds import Plain, plain_times, plain_values
+from angie.recovery.samples.wrapping import unwrapped
+from angie.units import Quantity, counted, parse_time
 
 FEWEST_SAMPLES = 8
 
@@ -25,6 +27,9 @@ class Given(NamedTuple):
     values: Values
     grid: float | None
     recording: Recording | None
+    notes: tuple[str, ...] = ()
+    masked: int = 0  # how many samples were, and are left out
+    epoch: np.datetime64 | None = None  # time 0, if the times were dates
 
 
 def given_samples(
@@ -39,8 +44,18 @@ def given_samples(
         times, values = recording.times, recording.values
     elif values is None:
         raise InputError(f"give times and values, or an angie.Recording, not {quoted(times)}")
-    checked = checked_samples(times, values, keep_all)
-    return Given(*checked, positive_quantity("grid", grid, parse_time), recording)
+    step = positive_quantity("grid", grid, parse_time)
+    instants, samples = plain_times(times), plain_values(values)
+    seconds, numbers, masked = _without_masked(instants, samples)
+    _check(seconds, numbers, keep_all)
+    notes = (f"left out {counted(masked, 'masked sample')}",) * bool(masked)
+    if recording is None:
+        seconds, wraps = unwrapped(seconds, numbers, step)
+        notes += wraps
+    if (seconds[1:] < seconds[:-1]).any():
+        order = np.argsort(seconds, kind="stable")
+        seconds, numbers = seconds[order], numbers[order]
+    return Given(seconds, numbers, step, recording, notes, masked, instants.epoch)
 
 
 def is_reading(values: Values) -> Mask:
@@ -52,18 +67,24 @@ def checked_samples(
     times: ArrayLike, values: ArrayLike, keep_all: bool = False
 ) -> tuple[Floats, Values]:
     """The samples in order of time. Some values may be missing, unless all are to be kept."""
-    try:
-        instants, samples = _numbers(times, real=True), _numbers(values)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(
-            "times and values must be arrays of real numbers, or complex for the values, "
-            "with the times in seconds"
-        ) from None
+    given = given_samples(times, values, None, keep_all)
+    return given.times, given.values
+
+
+def _without_masked(times: Plain, values: Plain) -> tuple[Floats, Values, int]:
+    instants, samples = times.numbers, values.numbers
     if instants.ndim != 1 or instants.shape != samples.shape:
         raise InputError(
             "times and values must be flat arrays of one length, "
             f"not of shapes {instants.shape} and {samples.shape}"
         )
+    masked = times.masked | values.masked
+    if not masked.any():
+        return instants, samples, 0
+    return instants[~masked], samples[~masked], int(masked.sum())
+
+
+def _check(instants: Floats, samples: Values, keep_all: bool) -> None:
     if len(samples) < FEWEST_SAMPLES:
         raise InputError(
             f"recovery needs {FEWEST_SAMPLES} samples or more, not {len(samples)}: "
@@ -79,20 +100,6 @@ def checked_samples(
             raise InputError(f"sample {at + 1} has the {name} {array[at]}: {way_out}")
     if np.ptp(instants[is_reading(samples)]) < 1 / _LARGEST:
         raise InputError(f"every sample has the time {instants[0]:g}: check the column of times")
-    if (instants[1:] < instants[:-1]).any():
-        order = np.argsort(instants, kind="stable")
-        return instants[order], samples[order]
-    return instants, samples
-
-
-def _numbers(given: ArrayLike, real: bool = False) -> Values:
-    """With NaN for what is masked."""
-    array = np.asanyarray(given)
-    # A cast would drop the imaginary part, or the unit of time.
-    if array.dtype.kind in ("cmM" if real else "mM"):
-        raise TypeError
-    kind = np.complex128 if array.dtype.kind == "c" else np.float64
-    return np.asarray(np.ma.filled(array.astype(kind, copy=False), np.nan))
 
 
 def positive_quantity(

@@ -8,15 +8,22 @@ from numpy.typing import NDArray
 
 from angie.errors import InputError, Message
 from angie.recovery.arrays import Floats
+from angie.recovery.samples.lattice import (
+    EXACT,
+    ROUNDED,
+    infer_grid,
+    jittered_grid,
+    on_one_grid,
+    pauses,
+)
 from angie.recovery.samples.spacing import adaptive_step, resampled, unrounded
 from angie.units import format_frequency, format_time
 
 _CHECK_GRID = "check `grid` and the unit of `times`"
-_EXACT, _ROUNDED = 0.01, 0.1  # how far off a grid, in steps, times may be that lie on it
-_MOST_DIVISIONS = 20_000  # of the shortest gap, in the search for a grid
 _THIN = 40
-_GAPS_TRIED = 32
-_TIMES_TRIED = 10_000
+# A tone and its alias are this alike at a jitter of 7% and of 2% of the step. From the first on,
+# noise can swap the two, and from the second the search itself does.
+_ALIKE, _SAME = 0.82, 0.98
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,7 @@ class Band:
     warnings: tuple[str, ...] = ()
     resampled_from: Floats | None = None  # the samples' own times, if `times` replace them
     asked_top: float = 0.0  # how high the caller wanted to see, if even gaps hide that
+    is_jittered: bool = False  # the times are only near an even grid
 
     def values(self, given: NDArray[Any]) -> NDArray[Any]:
         """The values that go with `times`, from those at the times that the band was found for."""
@@ -58,7 +66,9 @@ def find_band(times: Floats, grid: float | None, highest: float | None) -> Band:
     if highest is None:
         return band
     warnings, asked = band.warnings, min(highest, band.asked)
-    if band.step is not None and highest > band.top * (1 + 1e-6):
+    if band.step is None or band.is_jittered:
+        highest = min(highest, band.top) if grid is None else highest
+    elif highest > band.top * (1 + 1e-6):
         highest = band.top
         warnings += (
             f"the times lie on a grid of {format_time(band.step)}, so the search ends at "
@@ -67,50 +77,56 @@ def find_band(times: Floats, grid: float | None, highest: float | None) -> Band:
     return replace(band, top=highest, warnings=warnings, asked_top=asked)
 
 
-def infer_grid(times: Floats, tolerance: float) -> float | None:
-    """The longest step that puts every time within `tolerance` steps of a grid, if any does."""
-    gaps = np.sort(np.diff(times[:_TIMES_TRIED]))
-    gaps = gaps[gaps > 0]
-    if len(gaps) == 0:
-        return None
-    # Short gaps come first, and each sharpens the candidates that the next is measured by.
-    gaps = gaps[np.append(True, np.diff(gaps) > gaps[1:] * 1e-6)][:_GAPS_TRIED]
-    counts, total = np.arange(1.0, _MOST_DIVISIONS + 1), gaps[0]
-    for gap in gaps[1:]:
-        steps = gap * counts / total
-        fits = np.abs(steps - np.rint(steps)) < 4 * tolerance
-        counts, total = (counts + np.rint(steps))[fits], total + gap
-    for count in counts[:50]:
-        step = _fitted_step(times[:_TIMES_TRIED], total / count, tolerance)
-        if step is not None and (step := _fitted_step(times, step, tolerance)) is not None:
-            return float(f"{step:.12g}")
-    return None
-
-
-def _fitted_step(times: Floats, step: float, tolerance: float) -> float | None:
-    steps = np.append(0, np.cumsum(np.rint(np.diff(times) / step)))
-    steps -= steps.mean()
-    centred = times - times.mean()
-    fitted = float((steps * centred).sum() / (steps * steps).sum())
-    return fitted if np.abs(centred / fitted - steps).max() < tolerance else None
-
-
 def _inferred(times: Floats, highest: float | None) -> Band:
-    step = infer_grid(times, _EXACT)
+    step = infer_grid(times, EXACT)
     if step is not None and np.diff(times).max() < 1.5 * step and np.diff(times).min() > 0:
         return Band(0.5 / step, step, times)
-    if band := _steady(times, step) or _adaptive(times, step, highest):
+    if band := (
+        _steady(times, step) or _adaptive(times, step, highest) or _jittered(times, step, highest)
+    ):
         return band
     if step is None and highest is not None:
         return Band(highest, None, times)
-    step = step or infer_grid(times, _ROUNDED)
+    step = step or infer_grid(times, ROUNDED)
     if step is None:
         ways_out = "give `max_frequency`, or the grid's step with `grid`", _too_large(times)
         raise InputError(
             "the times lie on no grid, so nothing says how high to search: "
             + "; ".join(filter(None, ways_out))
         )
-    return Band(0.5 / step, step, times)
+    if not pauses(times).any() or on_one_grid(times, step, ROUNDED):
+        return Band(0.5 / step, step, times)
+    warning = (
+        f"each burst has a grid of {format_time(step)} to itself, so the search ends at "
+        f"{format_frequency(0.5 / step)}: if they share a finer one, give it with `grid`"
+    )
+    return Band(0.5 / step, None, times, (warning,))
+
+
+def _jittered(times: Floats, grid: float | None, highest: float | None) -> Band | None:
+    found = jittered_grid(times, grid)
+    if found is None or found.likeness < _ALIKE:
+        return None
+    step, top = found.step, 0.5 / found.step
+    is_higher = highest is not None and highest > top * (1 + EXACT)
+    steady = (
+        f"the times are those of a steady {format_frequency(1 / step, 5)} with "
+        f"{format_time(found.jitter, 2)} of jitter"
+    )
+    if highest is not None and is_higher and found.likeness < _SAME:
+        doubt = f"{steady}, so noise can make any tone pass for its alias"
+        advice = f"to be sure, keep the signal and `max_frequency` below {format_frequency(top, 5)}"
+        return Band(highest, None, times, (Message.of(doubt, advice, ": "),))
+    warning = Message.of(
+        f"{steady}, too little to tell a tone from its aliases, so the search ends at "
+        f"{format_frequency(top, 5)}",
+        "if the times are exact and a tone may lie higher, give "
+        + ("`max_frequency`" if found.likeness < _SAME else "a finer `grid`"),
+        ": ",
+    )
+    is_limit = highest is None or is_higher
+    is_on_grid = on_one_grid(times, step, 2 * ROUNDED)
+    return Band(top, step if is_on_grid else None, times, (warning,) * is_limit, is_jittered=True)
 
 
 def _steady(times: Floats, grid: float | None) -> Band | None:
@@ -118,7 +134,7 @@ def _steady(times: Floats, grid: float | None) -> Band | None:
     if found is None:
         return None
     steady, step, digit = found
-    if grid is not None and abs(grid / step - 1) < _EXACT and digit < _ROUNDED * step:
+    if grid is not None and abs(grid / step - 1) < EXACT and digit < ROUNDED * step:
         return Band(0.5 / grid, grid, times)
     warning = (
         f"the times are those of a steady {format_frequency(1 / step, 5)}, rounded to "
@@ -143,7 +159,7 @@ def _too_large(times: Floats) -> str | None:
     """The way out where the times are off their grid because floats cannot hold them on it."""
     largest = float(np.abs(times).max())
     resolution = float(np.spacing(largest))
-    if resolution * len(times) < _EXACT**2 * (times[-1] - times[0]):
+    if resolution * len(times) < EXACT**2 * (times[-1] - times[0]):
         return None
     return (
         f"near {largest:.2g} s a float has steps of {format_time(resolution, 2)}, "
@@ -160,7 +176,7 @@ def _on_grid(times: Floats, grid: float) -> Band:
             f"a grid of {format_time(grid)}: {_CHECK_GRID}"
         )
     miss = float(np.abs(exact - steps).max())
-    if miss > _ROUNDED:
+    if miss > ROUNDED:
         warning = (
             f"the times are up to {miss:.2g} steps off the grid of {format_time(grid)}, "
             f"and are used as they are: {_too_large(times) or _CHECK_GRID}"

@@ -68,16 +68,19 @@ class Screened:
     band: Band
     values: Values
     groups: tuple[Group, ...] = ()
+    notes: tuple[str, ...] = ()  # these three are as in `Given`
+    masked: int = 0
+    epoch: np.datetime64 | None = None
 
     @property
     def left_out(self) -> int:
         """How many samples."""
-        return sum(len(group.times) for group in self.groups if group.kind in _REASONS)
+        return self.masked + sum(len(each.times) for each in self.groups if each.kind in _REASONS)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The band's, and one for each group."""
-        return (*self.band.warnings, *(group.warning for group in self.groups))
+        """The band's, the notes, and one for each group."""
+        return (*self.band.warnings, *self.notes, *(group.warning for group in self.groups))
 
     def group(self, kind: str) -> Group:
         """The samples of that kind, which may be none."""
@@ -94,14 +97,15 @@ class Screened:
         if kind in _DOUBTS:
             return replace(self, groups=groups)
         band = replace(self.band, times=np.delete(self.band.times, at))
-        return Screened(band, np.delete(self.values, at), groups)
+        return replace(self, band=band, values=np.delete(self.values, at), groups=groups)
 
     def restored(self, kind: str, chosen: Mask) -> "Screened":
         """The same with some of a group that was left out."""
         old = self.group(kind)
         times, values = _joined(self.band.times, self.values, old.times[chosen], old.values[chosen])
         rest = Group(kind, old.times[~chosen], old.values[~chosen])
-        return Screened(replace(self.band, times=times), values, self._groups_with(rest))
+        band = replace(self.band, times=times)
+        return replace(self, band=band, values=values, groups=self._groups_with(rest))
 
     def flat_tops(self) -> Indices:
         """The samples that may be clipped, but were kept."""
@@ -152,13 +156,13 @@ def without_strays(frames: Screened) -> Screened:
 
 def screen(given: Given, highest: float | None, keep_all: bool) -> Screened:
     """The samples on their band, without those that are plainly no signal."""
-    times, values, grid, recording = given
+    times, values, grid, recording = given[:4]
     groups: tuple[Group, ...] = ()
     if not (has_value := is_reading(values)).all():
         groups = (Group("missing", times[~has_value], values[~has_value]),)
         times, values = times[has_value], values[has_value]
     band = find_band(times, grid, highest)
-    screened = Screened(band, band.values(values), groups)
+    screened = Screened(band, band.values(values), groups, given.notes, given.masked, given.epoch)
     if recording and recording.trigger:
         screened = screened if keep_all else without_strays(screened)
         return replace(screened.merged(), groups=screened.groups)  # its times repeat by design

@@ -251,6 +251,6 @@ def test_a_comparison_plays_a_bank_in_a_loop():
 def test_arrays_that_a_cast_would_misread_are_refused():
     steps = np.arange(100)
     with pytest.raises(angie.InputError, match="in seconds"):
-        recover(steps.astype("timedelta64[us]"), steps % 3)
+        recover(steps.astype("timedelta64[M]"), steps % 3)
     with pytest.raises(angie.InputError, match=r"sample 6 .*leave that sample out"):
-        recover(steps, np.ma.array(steps % 3, mask=steps == 5), keep_all=True)
+        recover(steps, np.where(steps == 5, np.nan, steps % 3), keep_all=True)
