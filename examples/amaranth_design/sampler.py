@@ -1,4 +1,7 @@
-"""The driver inside a design of your own: it samples a parallel converter's output at random."""
+"""The driver inside a design of your own: it samples a parallel converter's output at random.
+
+For codes that come with their steps, and a converter's own timing, use `angie_gateware.Sampler`.
+"""
 
 from amaranth import Module
 from amaranth.lib import wiring

@@ -86,7 +86,7 @@ class SerialFrontEnd(FrontEnd):
         if converter.duty:
             is_allowed = short / period >= converter.duty
         else:  # all that is known is that half of the shortest period will do
-            is_allowed = short >= self._clocks(converter.sclk_period / 2)
+            is_allowed = short >= max(1, self._clocks(converter.sclk_period / 2))
         return short if is_allowed else long, long
 
     def _convert(self, m: Module, start: Value) -> Value:

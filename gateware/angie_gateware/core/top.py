@@ -251,6 +251,7 @@ class AxiCore(wiring.Component):
             self.m_axis_tdata.eq(packed(m, self.front_end, part.samples.payload)),
             self.m_axis_tlast.eq(part.samples.payload.last),
         ]
+        m.d.sync += self._file[reg.WAITING].eq(part.samples.valid)
         return part, part.settled, part.finished
 
     def _connect_bus(self, m: Module) -> None:

@@ -189,13 +189,18 @@ class Core:
         ------
         InputError
             If nothing has been loaded since the core's reset, or `samples` is given to a core that
-            plays already or has no converter.
+            plays already, has words waiting or has no converter.
         """
         count = {reg.COUNT: 0} if self.converter else {}
         if samples is not None:
             self._core.require_converter("a count of samples")
             count[reg.COUNT] = whole_number("the count of samples", samples, 1, LARGEST_WORD)
             self._core.require_stopped()
+            if self._read(reg.WAITING):
+                raise InputError(
+                    "words of the run before still wait, and would begin this transfer: let the "
+                    "DMA take them, or load the bitstream again"
+                )
         if self._read(reg.CONTROL):
             return
         from_ram = self._read(reg.MODE) & reg.MODE["source"].mask == GapSource.RAM

@@ -189,6 +189,7 @@ NAME = [
     _add(f"NAME_{n}", 0xAC + 4 * n, _READ, f"letters {4 * n + 1} to {4 * n + 4} of its name")
     for n in range(3)
 ]
+WAITING = _add("WAITING", 0xB8, _READ, "1 while a word waits in the output stream", bits=1)
 
 
 def address_bits(depth: int) -> int:

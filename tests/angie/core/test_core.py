@@ -114,10 +114,13 @@ class Bus:
     read, write = (lambda _, at: words.get(at, 0)), words.__setitem__
 sys.modules["pynq"] = types.SimpleNamespace(MMIO=lambda base, length: Bus())
 {blocks("docs/core.md", "python")[0]}
+for name in "take", "take.csv":
+    angie.Recording(angie.load("bank.npz").spec, [1, 11], [[0, 1], [2, 3]]).save(name)
 print(words[{reg.GAPS_OFFSET}], words[{reg.CONTROL.offset}])
 """
     printed = subprocess.check_output([python, "-IB", "-c", program], cwd=tmp_path, text=True)
     assert printed.splitlines()[-1] == "10 1"
+    assert angie.load_recording(tmp_path / "take").values.tolist() == [[0, 1], [2, 3]]
 
 
 @pytest.mark.slow

@@ -123,6 +123,17 @@ def test_a_stalled_dma_still_gets_its_count_and_decode_finds_what_was_lost():
     assert_true("direct", recording)
 
 
+def test_a_transfer_is_refused_while_words_of_the_run_before_wait():
+    bus, core = fresh("direct")
+    core.load(angie.generate(EVERY_CLOCK, 1, seed=1))
+    bus.sink_ready = False
+    core.start()
+    bus.run(40)
+    core.stop()
+    with pytest.raises(angie.InputError, match="run before still wait"):
+        core.start(5)
+
+
 @pytest.mark.parametrize("name", ["pmod", "divided"])
 def test_a_start_straight_after_a_stop_counts_no_word_of_the_run_before(name):
     bus, core = fresh(name)

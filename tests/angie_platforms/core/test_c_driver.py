@@ -197,7 +197,11 @@ def test_it_captures_from_a_converter(tmp_path):
     assert driver.load(bank_of(spec_in(3, 9, 2), [1, 2])) == BAD_SPEC  # no whole periods
     assert (driver.load(bank), driver.call("capture", 7)) == (0, 0)
     assert driver.call("capture", 7) == PLAYING
+    bus.sink_ready = False
     bus.run(200)
+    assert (bus.read(reg.CONTROL.offset), driver.call("capture", 7)) == (0, PLAYING)
+    bus.sink_ready = True
+    bus.run(9)
     raw = b"".join(word.to_bytes(16, "little") for word, _ in bus.steps)
     steps, volts, lost = decoded(driver, angie.Core(bus), bank, [raw])
     assert (steps, set(volts), lost) == (bank.steps_played(4)[:7].tolist(), {0.25}, 0)
