@@ -89,6 +89,6 @@ def seams(bank: Bank) -> NDArray[np.int64]:
     return np.append(firsts[1:], firsts[:1] + len(bank) * bank.spec.grid_points) - lasts
 
 
-def bad_seams(bank: Bank) -> int:
-    """How many seams break the gap limits, the closing one included."""
-    return int(outside_limits(bank.spec, seams(bank)).sum())
+def bad_seams(bank: Bank, *, looped: bool = True) -> int:
+    """How many seams break the gap limits. The closing one counts only if the bank is `looped`."""
+    return int(outside_limits(bank.spec, seams(bank)[: None if looped else -1]).sum())

@@ -77,6 +77,9 @@ class Tab:
         self._url = url
         self.status = page.locator(".status:not(.verdict):visible")
         self.verdict = page.locator(".verdict:visible")
+        self.mark = page.locator(".results:not(.build) > .mark:visible")
+        self.prompts = []
+        page.on("dialog", lambda dialog: (self.prompts.append(dialog.type), dialog.accept()))
         self.commands = page.locator(".lines:visible")
 
     def open(self, view="Design"):
@@ -87,7 +90,8 @@ class Tab:
             self.page.evaluate("sessionStorage.clear()")
         self.page.set_viewport_size({"width": 1280, "height": 800})
         self.page.goto(f"{self._url}/?view={view}")
-        self.page.wait_for_function("window.did_handshake")
+        expect(self.status).to_be_visible()
+        self.prompts.clear()
         return self
 
     def view(self, title):
@@ -112,6 +116,10 @@ class Tab:
     def button(self, name):
         return self.page.get_by_role("button", name=name)
 
+    def choose(self, option):
+        """One of a row of options."""
+        self.page.get_by_role("button", name=option, exact=True).click()
+
     def flip(self, name):
         self.page.get_by_role("switch", name=name).click()
 
@@ -123,6 +131,14 @@ class Tab:
         """Wait until the results are those of a command line with these flags."""
         ready = self.page.locator(".results[data-state=ready] .lines:visible")
         expect(ready).to_contain_text(flags)
+
+    def stands(self, state, words=""):
+        """Wait until the result is working, out-of-date, partial or ready, and so marked."""
+        expect(self.page.locator(".results:not(.build):visible")).to_have_attribute(
+            "data-state", state
+        )
+        if words:
+            expect(self.mark).to_contain_text(words)
 
     def judges(self, mood, text):
         """Wait for the status line to say this, in the colour of this mood."""

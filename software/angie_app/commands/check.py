@@ -1,6 +1,6 @@
 """`angie check`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -22,6 +22,13 @@ def command(
         int, Option(metavar="N", min=0, max=10**9, help="How many incorrect patterns to name.")
     ] = 5,
     band: Band = None,
+    on_chip: Annotated[
+        bool,
+        Option(
+            "--on-chip",
+            help="They are the on-chip generator's first frames, which it never loops.",
+        ),
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Evaluate patterns against their spec.
@@ -34,9 +41,12 @@ def command(
     """
     from angie.metrics import evaluate, format_value, list_faults
     from angie.metrics.signal_band import alias_in_band
+    from angie.rules import bad_seams
 
     bank = given.load(path)
     metrics = evaluate(bank)
+    if on_chip:
+        metrics = replace(metrics, bad_seams=bad_seams(bank, looped=False))
     found = list_faults(bank, min(faults, metrics.incorrect))
     data = asdict(metrics) | {"faults": [fault._asdict() for fault in found]}
     rows = _rows(metrics)

@@ -2,10 +2,10 @@
 
 import shlex
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import partial
 from threading import Event, Lock
-from typing import Any
+from typing import Any, NamedTuple
 
 import angie
 from angie import AngieError, Bank, Spec
@@ -17,7 +17,7 @@ def flags(values: Mapping[str, object]) -> list[str]:
     """Keywords as flags. True is a bare flag, a list repeats one, and None and False give none."""
     words = []
     for key, given in values.items():
-        for value in given if isinstance(given, list) else [given]:
+        for value in given if isinstance(given, list | tuple) else [given]:
             if value is not None and value is not False:
                 words += [f"--{key.replace('_', '-')}"] + [str(value)] * (value is not True)
     return words
@@ -33,9 +33,59 @@ def described(spec: Spec) -> str:
     return ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in spec.as_dict().items())
 
 
+def spec_inputs(spec: Spec) -> dict[str, object]:
+    """A spec's values as its flags take them, with None for a limit that it does not have."""
+    return {**dict.fromkeys(each.name for each in fields(spec)), **spec.as_dict()}
+
+
 def as_argument(name: str) -> str:
     """A file's name, such that a command cannot take it for a flag."""
     return f"./{name}" if name.startswith("-") else name
+
+
+@dataclass(frozen=True)
+class Adc:
+    """A converter as the library takes it, as a command line names it, and for people."""
+
+    source: str
+    argument: str
+    title: str
+
+    def __str__(self) -> str:
+        return self.argument
+
+
+class LinkChoice(NamedTuple):
+    """What the sidebar says of a capture design. None leaves a value to its default."""
+
+    adc: Adc | None = None
+    channels: int | None = None
+    baud: int | None = None
+
+
+@dataclass(frozen=True)
+class BuildFlags:
+    """The flags of `angie build` that say where a design goes."""
+
+    board: str
+    triggered: bool = False
+    adc: Adc | None = None
+    channels: int | None = None
+    baud: int | None = None
+    pin: tuple[str, ...] = ()
+    adc_channel: str | None = None
+
+    @property
+    def inputs(self) -> dict[str, object]:
+        """Each by its flag's name."""
+        return dict(vars(self))
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The keywords of `Project`."""
+        pins = dict(word.split("=", 1) for word in self.pin)
+        link = {"channels": self.channels or 1, "baud": self.baud, "adc_channel": self.adc_channel}
+        return {"pins": pins} | (link | {"adc": self.adc.source} if self.adc else {})
 
 
 @dataclass(frozen=True)
@@ -62,6 +112,12 @@ class Recipe:
     def choices(self) -> dict[str, Any]:
         """The keywords of `angie.generate`, but for the spec."""
         return {key: value for key, value in vars(self).items() if key not in ("spec", "on_chip")}
+
+    @property
+    def inputs(self) -> dict[str, object]:
+        """All that decides the patterns, which the threads do not."""
+        drawing = {key: value for key, value in self.choices.items() if key != "threads"}
+        return spec_inputs(self.spec) | {"on_chip": self.on_chip} | drawing
 
     @property
     def command(self) -> str:

@@ -2,15 +2,11 @@
 
 import asyncio
 import logging
-import secrets
-import shutil
 import threading
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import cache, partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, ParamSpec, TypeVar
 from weakref import WeakSet
 
@@ -20,6 +16,7 @@ import angie
 from angie import AngieError
 from angie.generators import DEFAULT, GENERATORS
 from angie.presets import PRESETS
+from angie_app.gui.folders import remove_folders
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -35,6 +32,11 @@ def in_thread(job: Callable[[], T]) -> "asyncio.Future[T]":
     """
     client = ui.context.client
     return _start(job, lambda: client.is_deleted)
+
+
+def in_background(job: Callable[[], T]) -> "asyncio.Future[T]":
+    """The same for a job that outlasts its page."""
+    return _start(job, lambda: False)
 
 
 def from_thread(function: Callable[P, None]) -> Callable[P, None]:
@@ -80,21 +82,11 @@ def new_cancel() -> threading.Event:
     return event
 
 
-def new_folder() -> Path:
-    """A place for this tab's files, which goes with the tab. Whoever writes there makes it."""
-    folder = Path(_root().name, secrets.token_hex(8))
-    ui.context.client.on_delete(partial(shutil.rmtree, folder, ignore_errors=True))
-    return folder
-
-
-def remove_folders() -> None:
-    """Remove every tab's files."""
-    _root().cleanup()
-
-
-@cache
-def _root() -> "TemporaryDirectory[str]":
-    return TemporaryDirectory(prefix="angie-", ignore_cleanup_errors=True)
+def page_cancel() -> threading.Event:
+    """One that is also set when this page is gone."""
+    event = new_cancel()
+    ui.context.client.on_delete(event.set)
+    return event
 
 
 def stop(seconds: float) -> bool:
@@ -120,7 +112,7 @@ def warm_up() -> "asyncio.Future[None]":
                 if not cancel.is_set():
                     angie.evaluate(angie.generate(spec, 2, name, balance=balance))
 
-    return _start(run, lambda: False)
+    return in_background(run)
 
 
 def _start(job: Callable[[], T], unwanted: Callable[[], bool]) -> "asyncio.Future[T]":

@@ -4,25 +4,28 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import angie
 from angie import InputError, Spec
 from angie.files.formats import FORMATS
 from angie_app.gui import bounds
-from angie_app.gui.recipe import BankCache, Recipe
+from angie_app.gui.recipe import BankCache, BuildFlags, Recipe
+from angie_app.gui.reports import ranking
 from angie_app.gui.reports.bank import examine
 from angie_app.gui.reports.downloads import place
 from angie_app.gui.reports.verdict import on_limits, summed_up
 from angie_app.gui.widgets.fields import read_number, read_whole
-from angie_platforms.boards import find_board
+from angie_app.gui.widgets.results import Stamp, standing
+from angie_app.gui.widgets.thinning import Points
 from support import EXPERIMENT_1
 
 RECIPE = Recipe(EXPERIMENT_1, "angie-loop", 0.1, 3, seed=0, balance=False)
 
 
 def on_a_board(recipe):
-    return place(recipe, BankCache().bank(recipe), find_board("icebreaker"), triggered=False)
+    return place(recipe, BankCache().bank(recipe), BuildFlags("icebreaker"))
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -44,6 +47,38 @@ def test_a_board_says_what_it_cannot_play():
     assert wrong.verilog().obstacle and not wrong.bank_file("npz").obstacle
     fine = on_a_board(replace(RECIPE, spec=Spec("5us", "0.25ns", "100MHz")))
     assert "the nearest grids that work" in fine.obstacle
+
+
+@pytest.mark.parametrize(
+    ("lacks", "wanted", "working", "state", "text"),
+    [
+        ("", {"seed": 1, "max_gap": None}, False, "ready", ""),
+        ("it has 2", {"seed": 1, "max_gap": None}, False, "partial", "Partial: it has 2."),
+        ("it has 2", {"seed": 2}, True, "working", ""),
+        ("", {"seed": 1, "max_gap": "9us"}, False, "out-of-date", "with “Max gap” not set."),
+        ("it has 2", {"seed": 2}, False, "out-of-date", "with “Seed” 1. Partial: it has 2."),
+        ("", None, True, "out-of-date", "before the settings were changed."),
+    ],
+)
+def test_the_rule_that_marks_a_result(lacks, wanted, working, state, text):
+    found = standing(Stamp({"seed": 1, "max_gap": None}, lacks), wanted, working)
+    assert found.state == state and found.text.endswith(text) and bool(found.text) == bool(text)
+
+
+def test_no_full_copy_is_recommended():
+    spec = Spec("100us", "1us", "100kHz", "10us")
+    advice = angie.tune(spec, ["flat", "angie-loop"], count=10, seed=1)
+    assert advice.best and not ranking.recommended(advice)
+    assert {row[1] for row in ranking.rows(advice)} == {"Aliases are nearly full copies"}
+
+
+def test_thinning_keeps_a_lone_spike_each_way_and_every_point_of_a_narrow_window():
+    y = np.zeros(100_003)
+    y[[777, 100_002]] = -1, 2
+    points = Points.of(np.arange(len(y)), y)
+    x, kept = points.thinned(None)
+    assert len(x) <= 1200 and x[kept != 0].tolist() == [777, 100_002]
+    assert set(range(4999, 5501)) <= set(points.thinned((5000, 5500))[0])
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,7 @@
 """From samples to all that the view shows of them, by the library's own steps. This blocks."""
 
-import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,17 +10,16 @@ from numpy.typing import NDArray
 import angie
 from angie import InputError, Recording, Spectrum
 from angie.files.samples import Samples
+from angie.inputs import recorded_samples
 from angie.recovery import Recovery, folding
 from angie.recovery.description import Panel, Parts, Rows
 from angie.recovery.judging.advice import beyond_bandwidth
 from angie.recovery.models import MODELS, headline
 from angie.units import Quantity, format_time
+from angie_app.gui.capture.session import tail
 from angie_app.gui.recipe import as_argument, command_line, flags
-from angie_app.gui.reports.verdict import Point
-from angie_app.gui.widgets.elements import Mood, sentence
 
-_ROUGH = 0.05  # a larger waveform error is not called good
-_POINTS = 1200  # of a trace, which is about two to a pixel
+_NOT_FOR_FOLDS = "max_frequency", "max_tones", "floor"
 
 
 @dataclass(frozen=True)
@@ -33,6 +31,22 @@ class Material:
     recording: Recording | None
     name: str = "capture.sigmf-meta"
     reading: tuple[str, ...] = ()  # the flags with which a command reads that file
+
+    @classmethod
+    def of(cls, recording: Recording, count: int, name: str) -> "Material":
+        """A capture's last samples."""
+        recording = tail(recording, count)
+        return cls(recorded_samples(recording), recording.spec.grid, recording, name)
+
+    @property
+    def is_triggered(self) -> bool:
+        """Whether its frames are folded into one."""
+        return self.recording is not None and self.recording.trigger is not None
+
+    @property
+    def columns(self) -> NDArray[Any]:
+        """The values, with a row for each channel."""
+        return np.atleast_2d(self.samples.values.T)
 
 
 @dataclass(frozen=True)
@@ -46,13 +60,20 @@ class Settings:
     resolution: str | None = None
     keep_all: bool = False
 
-    @property
-    def search(self) -> dict[str, Any]:
+    def only_folds(self, material: Material) -> bool:
+        """Whether no model is fitted to these samples."""
+        return material.is_triggered and self.model == "auto"
+
+    def inputs(self, material: Material) -> dict[str, Any]:
+        """Those that make a difference to these samples."""
+        idle = _NOT_FOR_FOLDS if self.only_folds(material) else ()
+        return {key: each for key, each in asdict(self).items() if key not in idle}
+
+    def search(self, material: Material) -> dict[str, Any]:
         """The keywords of `angie.recover` that are not left to their defaults."""
-        given = vars(self).items()
         return {
             key: each
-            for key, each in given
+            for key, each in self.inputs(material).items()
             if key != "resolution" and each not in (None, "auto") and each is not False
         }
 
@@ -64,28 +85,31 @@ class Settings:
 
 @dataclass(frozen=True)
 class Rebuilt:
-    """A recovery or a fold, cut down to what is shown."""
+    """One channel's recovery or fold, cut down to what is shown."""
 
+    headline: str
+    waveform_error: float
+    left_out: int
+    doubts: Iterable[str]
     panels: tuple[Panel, Panel]
     tables: Parts
-    verdict: list[Point]
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """An error stands in for a result that cannot be had."""
+    """Each list has an entry for each channel. An error stands in for one that cannot be had."""
 
     material: Material
     settings: Settings
-    rebuilt: Rebuilt | InputError
-    density: Spectrum | InputError
+    rebuilt: list[Rebuilt] | InputError
+    densities: list[Spectrum] | InputError
 
     @property
     def commands(self) -> list[str]:
         """The command lines that analyse the file in the same way."""
         file, settings = (as_argument(self.material.name), *self.material.reading), self.settings
         return [
-            command_line("recover", *file, *flags(settings.search)),
+            command_line("recover", *file, *flags(settings.search(self.material))),
             command_line("spectrum", *file, *flags(settings.density)),
         ]
 
@@ -94,49 +118,40 @@ def analyse(
     material: Material, settings: Settings, progress: Callable[[int, int], None]
 ) -> Analysis:
     """What `angie recover` and `angie spectrum` find."""
-    samples, grid = material.samples, material.grid
-    rebuilt: Rebuilt | InputError
-    density: Spectrum | InputError
+    times, grid = material.samples.times, material.grid
+    rebuilt: list[Rebuilt] | InputError
+    densities: list[Spectrum] | InputError
     try:
-        if material.recording and material.recording.trigger and settings.model == "auto":
-            rebuilt = _folded(angie.fold(material.recording, keep_all=settings.keep_all))
-        else:
-            found = angie.recover(
-                samples.times, samples.values, grid=grid, progress=progress, **settings.search
-            )
-            rebuilt = _recovered(found, samples)
+        rebuilt = _rebuild(material, settings, progress)
     except InputError as error:
         rebuilt = error
     try:
-        density = angie.spectrum(samples.times, samples.values, grid=grid, **settings.density)
+        densities = [
+            angie.spectrum(times, each, grid=grid, **settings.density) for each in material.columns
+        ]
     except InputError as error:
-        density = error
-    return Analysis(material, settings, rebuilt, density)
+        densities = error
+    return Analysis(material, settings, rebuilt, densities)
 
 
-def thinned(
-    x: NDArray[Any], y: NDArray[Any], *, peaks: bool = False
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Few enough points to draw: the highest of each run, and the lowest unless only `peaks`."""
-    if len(x) <= _POINTS:
-        return x, y
-    run = math.ceil(len(x) / (_POINTS // 2))
-    runs = np.pad(y, (0, -len(y) % run), "edge").reshape(-1, run)
-    picks = [runs.argmax(axis=1)] if peaks else [runs.argmin(axis=1), runs.argmax(axis=1)]
-    kept = np.unique(np.add(picks, np.arange(0, len(y), run)))
-    return x[kept], y[kept]
-
-
-def decibels(power: Any) -> NDArray[np.float64]:
-    """Of a power, or of a squared amplitude."""
-    return 10 * np.log10(np.maximum(power, 1e-40))
+def _rebuild(
+    material: Material, settings: Settings, progress: Callable[[int, int], None]
+) -> list[Rebuilt]:
+    samples, recording = material.samples, material.recording
+    if recording and settings.only_folds(material):
+        channels = map(recording.channel, range(recording.channels))
+        return [_folded(angie.fold(each, keep_all=settings.keep_all)) for each in channels]
+    search = settings.search(material)
+    search.update(grid=material.grid, progress=progress)
+    found = (angie.recover(samples.times, each, **search) for each in material.columns)
+    return [_recovered(each, samples) for each in found]
 
 
 def _recovered(found: Recovery, samples: Samples) -> Rebuilt:
     model = MODELS[found.model]
     doubts = [*found.warnings, *beyond_bandwidth(found, samples.bandwidth)]
-    verdict = _verdict(headline(found), found.waveform_error, doubts)
-    return Rebuilt(model.panels(found), model.tables(found, "V" * samples.in_volts), verdict)
+    shown = model.panels(found), model.tables(found, "V" * samples.in_volts)
+    return Rebuilt(headline(found), found.waveform_error, found.left_out, doubts, *shown)
 
 
 def _folded(folded: folding.Folded) -> Rebuilt:
@@ -144,10 +159,5 @@ def _folded(folded: folding.Folded) -> Rebuilt:
     trigger = f"±{format_time(folded.trigger_uncertainty_s, 3)}"
     figures = f"{np.count_nonzero(folded.hits):,}", f"{len(folded.never_hit):,}", scatter, trigger
     table: Rows = [("steps hit", "never hit", "scatter among a step's samples", "trigger"), figures]
-    verdict = _verdict(folding.headline(folded), folded.waveform_error, folded.warnings)
-    return Rebuilt(folding.panels(folded)[:2], [table], verdict)
-
-
-def _verdict(summary: str, error: float, doubts: Iterable[str]) -> list[Point]:
-    mood: Mood = "info" if error > _ROUGH else "good"
-    return [Point(mood, f"{summary}."), *(Point("warning", sentence(doubt)) for doubt in doubts)]
+    judged = folding.headline(folded), folded.waveform_error, folded.left_out, folded.warnings
+    return Rebuilt(*judged, folding.panels(folded)[:2], [table])

@@ -3,17 +3,26 @@
 import asyncio
 import threading
 from collections.abc import Callable
+from typing import NamedTuple
 
 from nicegui import ui
 
 from angie import AngieError
 from angie_app.gui import work
 from angie_app.gui.capture.analysis import Analysis, Material, Settings, analyse
+from angie_app.gui.widgets.results import Stamp
 
 _PAUSE_SECONDS = 0.1
 _QUICK_SECONDS = 0.4
 
-Task = tuple[Callable[[], Material], Settings]
+
+class AnalysisTask(NamedTuple):
+    """How to get the samples, what to make of them, and where they are from."""
+
+    load: Callable[[], Material]
+    settings: Settings
+    stamp: Stamp
+    goes_on: bool = False  # whether more samples are to come
 
 
 class Follower:
@@ -24,8 +33,8 @@ class Follower:
 
     def __init__(
         self,
-        task: Callable[[], Task | None],
-        on_result: Callable[[Analysis], None],
+        task: Callable[[], AnalysisTask | None],
+        on_result: Callable[[AnalysisTask, Analysis], None],
         on_error: Callable[[AngieError], None],
         on_slow: Callable[[float], None],
     ) -> None:
@@ -52,14 +61,12 @@ class Follower:
         self._cancel = cancel = work.new_cancel()
         try:
             if task := self._task():
-                await self._analyse(*task, cancel)
+                await self._analyse(task, cancel)
         except AngieError as error:
             if not cancel.is_set():
                 self._on_error(error)
 
-    async def _analyse(
-        self, load: Callable[[], Material], settings: Settings, cancel: threading.Event
-    ) -> None:
+    async def _analyse(self, task: AnalysisTask, cancel: threading.Event) -> None:
         share = 0.0
 
         def progress(done: int, total: int) -> None:
@@ -68,10 +75,10 @@ class Follower:
             if cancel.is_set():
                 raise AngieError("cancelled")
 
-        running = work.in_thread(lambda: analyse(load(), settings, progress))
+        running = work.in_thread(lambda: analyse(task.load(), task.settings, progress))
         while not (await asyncio.wait([running], timeout=_QUICK_SECONDS))[0]:
             if not cancel.is_set():
                 self._on_slow(share)
         result = await running
         if not cancel.is_set():
-            self._on_result(result)
+            self._on_result(task, result)

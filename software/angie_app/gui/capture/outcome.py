@@ -1,13 +1,15 @@
 """How a capture or a file stands, in words."""
 
+from angie import Recording
 from angie.errors import finding_of
 from angie.units import counted, format_time
 from angie_app.gui import bounds
 from angie_app.gui.capture.analysis import Material
-from angie_app.gui.capture.session import Session
+from angie_app.gui.capture.history import History
+from angie_app.gui.capture.session import Order, Session
 from angie_app.gui.recipe import described
 from angie_app.gui.reports.verdict import Point
-from angie_app.gui.widgets.elements import sentence, with_fields
+from angie_app.gui.widgets.elements import SAMPLE_LABELS, sentence, with_fields
 from angie_app.options.samples import reading_rows
 
 
@@ -23,8 +25,9 @@ def facts(session: Session) -> list[tuple[str, str]]:
     rows = [("board", source_of(session))]
     if board is not None:
         drawn = "the on-chip generator" if board.on_chip else recipe.generator
+        low, high = board.volts
         rows += [
-            ("converter", f"{board.converter}, {board.volts[0]:.3g} to {board.volts[1]:.3g} V"),
+            ("converter", f"{board.converter}{_channels(latest)}, {low:.3g} to {high:.3g} V"),
             ("spec", described(board.spec if latest is None else latest.spec)),
             ("patterns", f"from {drawn}, with seed {recipe.seed}"),
         ]
@@ -47,13 +50,39 @@ def under_way(session: Session) -> list[Point]:
     return [Point("busy", f"{doing}…"), *_doubts(session)]
 
 
+def at_rest(history: History, wanted: Order) -> list[Point]:
+    """While none runs: how the last one ended, if that bears on what is wanted now."""
+    latest, sampled = history.latest, history.sampled
+    if latest is None or (latest is not sampled and latest.order.inputs != wanted.inputs):
+        points = [Point("info", "Press Start to sample with the sidebar's patterns.")]
+    elif latest.order.link.port != wanted.link.port:
+        points = [Point("info", f"{_came(latest)}.")]
+    else:
+        points = ended(latest)
+    if sampled and sampled is not latest:
+        points.append(Point("info", f"The capture before is still here: {_came(sampled)}."))
+    return points
+
+
+def shortfall(session: Session, count: int, goes_on: bool) -> str:
+    """What an analysis of the last `count` samples lacks."""
+    state, lacks = session.state, []
+    if goes_on:
+        lacks.append("the capture goes on")
+    elif state.error or session.cut_short:
+        lacks.append("the capture broke off")
+    if count < state.summary.samples:
+        lacks.append(f"it rests on the latest {count:,} of {state.summary.samples:,} samples")
+    return ", and ".join(lacks)
+
+
 def ended(session: Session) -> list[Point]:
     """For one that has ended."""
     state, summary = session.state, session.state.summary
-    came = f"{counted(summary.samples, 'sample')} came from {source_of(session)}"
+    came, cut = _came(session), f"The capture was stopped, as {session.cut_short}."
     if state.error:
-        # The library goes on to name the file, which is the page's own.
-        reason = finding_of(state.error) if summary.file else str(state.error)
+        # The library goes on to name a command, or the file, which is the page's own.
+        reason = finding_of(state.error)
         kept = [Point("info", f"Until then, {came}.")] * bool(summary.samples)
         name = session.order.link.port or ""
         said = f"{reason}." if reason.startswith(name) else sentence(reason)
@@ -64,6 +93,7 @@ def ended(session: Session) -> list[Point]:
         )
         return [Point("warning", f"The capture ended before any sample came{why}.")]
     points = [Point("good", f"{came}{'' if summary.lost else ', and none was lost'}.")]
+    points += [Point("warning", cut)] * bool(session.cut_short)
     if session.order.path and summary.samples >= bounds.RECORDED_SAMPLES:
         full = "That is the most that the page keeps: switch that off, or use angie capture."
         points.append(Point("warning", full))
@@ -87,7 +117,7 @@ def file_facts(material: Material) -> list[tuple[str, str]]:
     rows, recording = [("file", material.name), *reading_rows(material.samples)], material.recording
     if recording is not None:
         rows += [
-            ("converter", recording.converter or "not stated"),
+            ("converter", (recording.converter or "not stated") + _channels(recording)),
             ("spec", described(recording.spec)),
         ]
     return rows
@@ -97,13 +127,21 @@ def opened(material: Material) -> list[Point]:
     """For a file: how it was read."""
     name, samples, recording = material.name, material.samples, material.recording
     if recording is None:
-        account = samples.account
-        read = f"{name} was read as a table. Times: {account.times}. Values: {account.values}."
-        return [Point("info", read), *(Point("info", sentence(n)) for n in samples.notes)]
+        account, notes = samples.account, (sentence(n, SAMPLE_LABELS) for n in samples.notes)
+        read = f"{name} was read so. Times: {account.times}. Values: {account.values}."
+        return [Point("info", read), *(Point("info", note) for note in notes)]
     read = f"{name} is a recording of {counted(len(recording), 'sample')}"
     if recording.lost:
         return [Point("warning", f"{read}, and {recording.lost:,} more were lost.")]
     return [Point("info", f"{read}, with none lost.")]
+
+
+def _channels(recording: Recording | None) -> str:
+    return f", {recording.channels} channels" if recording and recording.channels > 1 else ""
+
+
+def _came(session: Session) -> str:
+    return f"{counted(session.state.summary.samples, 'sample')} came from {source_of(session)}"
 
 
 def _doubts(session: Session) -> list[Point]:

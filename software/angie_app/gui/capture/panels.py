@@ -6,7 +6,6 @@ from itertools import cycle
 
 from angie.plots.style import PALETTE
 from angie.recovery.description import Panel, Trace
-from angie_app.gui.capture.analysis import thinned
 from angie_app.gui.widgets import charts
 from angie_app.gui.widgets.charts import MAIN, PALE, SECOND, Chart, Options, Unit, axis, dots, line
 
@@ -54,9 +53,9 @@ def _series(
         marks = dots(name, x, y, MAIN, charts.DIAMOND, 8)
         return [charts.strokes("", x, bottom, y, MAIN, 1.6), marks]
     if style == "faint":
-        return [line(name, *thinned(x, y, peaks=True), PALE, 0.8)]
+        return [charts.peaks(line(name, x, y, PALE, 0.8))]
     if style == "line":
-        return [line(name, *thinned(x, y), next(colours))]
+        return [line(name, x, y, next(colours))]
     colour = {"dots": "#000", "faint dots": PALE, "marks": SECOND}[style]
     size = 6 if style == "dots" and len(x) <= _FEW else 3
-    return [dots(name, *thinned(x, y), colour, "circle", size)]
+    return [dots(name, x, y, colour, "circle", size)]

@@ -4,49 +4,57 @@ The link has no flow control, so its reader must not wait while the page or a re
 Python's lock. The simulated board, in turn, would hold that lock all the time.
 """
 
-import multiprocessing
-import signal
 import threading
-import time
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from angie import AngieError, Bank, Recording, SetupError, Spec
+from angie import AngieError, Bank, Recording, Spec
 from angie.link.ending import interrupts_held, losses
+from angie.recording.names import META
 from angie.recording.streaming import RecordingSummary, extent, record
 from angie_app.gui import bounds
-from angie_app.gui.recipe import Recipe, command_line, flags
+from angie_app.gui.folders import Folder
+from angie_app.gui.process import Send, run_apart
+from angie_app.gui.recipe import Adc, Recipe, command_line, flags
 from angie_app.options.link import LinkOptions
-
-_POLL_SECONDS = 0.05
-_STOP_SECONDS = 60  # a long recording takes a while to close
 
 
 @dataclass(frozen=True)
 class Order:
-    """What to capture. With no `path`, nothing is written. `adc` is the converter's argument."""
+    """What to capture. With no `path`, nothing is written."""
 
     link: LinkOptions
     recipe: Recipe
-    adc: str | None
+    adc: Adc | None
     length: str | None
     path: Path | None
 
     @property
+    def inputs(self) -> dict[str, object]:
+        """All that decides the samples."""
+        return {"port": self.link.port} | self.recipe.inputs | self._options
+
+    @property
+    def name(self) -> str:
+        """Of the recording's metadata, as it is saved and as the commands write it."""
+        return (self.path.name if self.path else "capture") + META
+
+    @property
+    def _options(self) -> dict[str, object]:
+        return asdict(self.link) | {"adc": self.adc, "length": self.length}
+
+    @property
     def commands(self) -> list[str]:
         """The command lines that make the same capture."""
-        recipe = self.recipe
-        options = asdict(self.link) | {"adc": self.adc, "length": self.length}
-        words = flags(options | {"endless": self.length is None})
+        recipe, words = self.recipe, flags(self._options | {"endless": self.length is None})
         source = recipe.source
         if recipe.on_chip and self.link.port != "sim":  # a board knows its own spec and variance
             source = flags({"on_chip": True, "seed": recipe.seed})
-        capture = command_line("capture", *source, *words, "-o", "capture")
+        capture = command_line("capture", *source, *words, "-o", self.name.removesuffix(META))
         return [capture] if recipe.on_chip else [recipe.command, capture]
 
 
@@ -76,46 +84,21 @@ class State:
 class Session:
     """`run` follows the capture and keeps `state` fresh, until it ends or `stop` is set."""
 
-    def __init__(self, order: Order, stop: threading.Event) -> None:
+    def __init__(self, order: Order, stop: threading.Event, folder: Folder | None = None) -> None:
         self.order, self.stop, self.state = order, stop, State()
+        self.folder = folder  # of its recording, which lasts as long as this does
+        self.cut_short = ""  # why it was stopped, if the user did not ask for that
+        self.is_saved = False
 
     def run(self, bank: Bank | None) -> None:
         """Block until the board is stopped, the port is free and the recording is closed."""
-        context = multiprocessing.get_context("spawn")
-        # Closing `stop_sender` stops the capture, as does the end of this process, however it ends.
-        (updates, update_sender), (stop_receiver, stop_sender) = (
-            context.Pipe(False),
-            context.Pipe(False),
-        )
-        process = context.Process(
-            target=_capture, args=(self.order, bank, update_sender, stop_receiver)
-        )
-        process.daemon = True
-        with updates, stop_sender:
-            with update_sender, stop_receiver:
-                process.start()
-            deadline = np.inf
-            with suppress(EOFError, OSError):
-                while time.monotonic() < deadline:
-                    if self.stop.is_set() and not stop_sender.closed:
-                        stop_sender.close()
-                        deadline = time.monotonic() + _STOP_SECONDS
-                    if updates.poll(_POLL_SECONDS):
-                        self._hear(updates.recv())
-                process.kill()
-        process.join()
-        if process.exitcode and not self.state.error:
-            reason = f"its process ended with status {process.exitcode}"
-            self.fail(SetupError(f"the capture broke off: {reason}"))
+        run_apart("the capture", partial(_record, self.order, bank), self.hear, self.stop)
 
-    def fail(self, error: AngieError) -> None:
-        """Note why the capture ended."""
-        self.state = replace(self.state, error=error)
-
-    def _hear(self, changes: dict[str, Any]) -> None:
+    def hear(self, **changes: Any) -> None:
+        """Take in fields of `State`. New samples join those that are there."""
         old, new = self.state.latest, changes.get("latest")
         if old is not None and new is not None:
-            steps, values = np.append(old.steps, new.steps), np.append(old.values, new.values)
+            steps, values = np.append(old.steps, new.steps), np.append(old.values, new.values, 0)
             changes["latest"] = tail(replace(new, steps=steps, values=values), bounds.LIVE_SAMPLES)
         self.state = replace(self.state, **changes)
 
@@ -125,31 +108,7 @@ def tail(recording: Recording, count: int) -> Recording:
     return replace(recording, steps=recording.steps[-count:], values=recording.values[-count:])
 
 
-def _capture(order: Order, bank: Bank | None, update_sender: Any, stop_receiver: Any) -> None:
-    """The process. It sends the fields of `State` as they change."""
-
-    def send(**changes: Any) -> None:
-        with suppress(OSError):  # the page is gone, which stops the capture too
-            update_sender.send(changes)
-
-    def press_ctrl_c() -> None:
-        with suppress(EOFError, OSError):
-            stop_receiver.recv()
-        signal.raise_signal(signal.SIGINT)
-
-    with suppress(KeyboardInterrupt):
-        try:
-            # A server that a script put in the background has Ctrl-C switched off.
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            threading.Thread(target=press_ctrl_c, daemon=True).start()
-            _record(order, bank, send)
-        except AngieError as error:
-            send(error=error)
-        finally:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _record(order: Order, bank: Bank | None, send: Callable[..., None]) -> None:
+def _record(order: Order, bank: Bank | None, send: Send) -> None:
     link, recipe, notes = order.link, order.recipe, list[str]()
     frames = extent(recipe.spec, link.triggered, None, order.length)[0]
     variance = recipe.variance if bank is None and link.port == "sim" else None

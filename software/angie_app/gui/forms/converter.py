@@ -1,37 +1,33 @@
 """The choice of a converter: a built-in one, or the one in a user's TOML file."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
 from nicegui import ui
 from nicegui.events import UploadEventArguments
 
 from angie import InputError, converters
-from angie_app.gui import bounds, work
-from angie_app.gui.recipe import as_argument
-from angie_app.gui.widgets.elements import icon_button
+from angie_app.gui import bounds
+from angie_app.gui.folders import Folder
+from angie_app.gui.memory import TabMemory
+from angie_app.gui.recipe import Adc, as_argument
+from angie_app.gui.widgets.elements import icon_button, with_fields
 from angie_app.gui.widgets.fields import choice
-from angie_app.gui.widgets.uploads import stored, without_folder
 
-_BUILT_IN = {"": "None chosen"} | {name: row.title for name, row in converters.CONVERTERS.items()}
+_BUILT_IN = {name: Adc(name, name, row.title) for name, row in converters.CONVERTERS.items()}
 
 
-class Adc(NamedTuple):
-    """A converter as the library takes it, as a command line names it, and for people."""
-
-    source: str
-    argument: str
-    title: str
+class _Uploaded(NamedTuple):
+    adc: Adc
+    folder: Folder  # which lasts as long as this does
 
 
 class ConverterChoice:
     """A list of converters, and a button that adds one from a file."""
 
-    def __init__(self, on_change: Callable[[], None]) -> None:
-        self._folder = work.new_folder()
-        self._on_change = on_change
-        self.select = choice("Converter", dict(_BUILT_IN), "", self._changed)
+    def __init__(self, memory: TabMemory, on_change: Callable[[], None]) -> None:
+        self._memory, self._on_change = memory, on_change
+        self.select = choice("Converter", self._titles(), "", self._changed)
         self._upload = ui.upload(
             auto_upload=True,
             max_file_size=bounds.CONVERTER_BYTES,
@@ -46,26 +42,31 @@ class ConverterChoice:
     @property
     def adc(self) -> Adc | None:
         """What is chosen, if anything."""
-        source = self.select.value
-        if not source:
-            return None
-        return Adc(source, as_argument(Path(source).name), self.select.options[source])
+        return self._known().get(str(self.select.value))
+
+    def _known(self) -> dict[str, Adc]:
+        own: _Uploaded | None = self._memory.things.get("converter")
+        return _BUILT_IN | ({own.adc.source: own.adc} if own else {})
+
+    def _titles(self) -> dict[str, str]:
+        return {"": "None chosen"} | {source: adc.title for source, adc in self._known().items()}
 
     async def _received(self, event: UploadEventArguments) -> None:
         self._upload.reset()
+        folder, name = Folder(), event.file.name  # a faulty file must not take a good one's place
         try:
-            name = event.file.name
             # The suffix is how a command tells a file from a built-in name.
-            path = stored(self._folder, name + ".toml" * ("." not in name), await event.file.read())
-            title = converters.find(path).title
+            path = folder.store(name + ".toml" * ("." not in name), await event.file.read())
+            adc = Adc(str(path), as_argument(path.name), converters.find(path).title)
         except InputError as error:
-            self._refuse(without_folder(error, self._folder))
+            self._refuse(with_fields(folder.hidden_in(error)))
             return
-        self.select.set_options(_BUILT_IN | {str(path): title}, value=str(path))
-        self._changed()
+        self._memory.things["converter"] = _Uploaded(adc, folder)
+        self.select.set_options(self._titles(), value=adc.source)
 
     def _refuse(self, reason: str) -> None:
-        self.select.error = reason
+        stays = f". The {self.adc.title} stays chosen" if self.adc else ""
+        self.select.error = reason + stays
 
     def _changed(self) -> None:
         self.select.error = None

@@ -6,6 +6,7 @@ from functools import partial
 from angie import InputError, Spec, SpecError
 from angie.converters import CONVERTERS, preset
 from angie.presets import PRESETS
+from angie.spec import is_endless
 from angie.units import counted, format_frequency, format_time, parse_frequency, parse_time
 from angie_app.gui.widgets.elements import box
 from angie_app.gui.widgets.fields import TextField, choice
@@ -80,7 +81,7 @@ def typed(spec: Spec) -> dict[str, str]:
 def _readable(key: str, text: str) -> str:
     if not text and key not in _OPTIONAL:
         raise InputError(f"give {_FIELDS[key][1]}")
-    if text and (key, text) != ("max_gap", "inf"):
+    if text and not (key == "max_gap" and is_endless(text)):
         (parse_frequency if key == "rate" else parse_time)(text, key.replace("_", " "))
     return text
 

@@ -42,9 +42,8 @@ class Findings:
 def examine(bank: Bank, *, on_chip: bool = False) -> Findings:
     """Have the library measure a bank. This blocks."""
     metrics = angie.evaluate(bank)
-    if on_chip:  # its frames never loop, so the closing seam is never played
-        bad = rules.outside_limits(bank.spec, rules.seams(bank)[:-1])
-        metrics = replace(metrics, bad_seams=int(bad.sum()))
+    if on_chip:
+        metrics = replace(metrics, bad_seams=rules.bad_seams(bank, looped=False))
     return Findings(
         bank.spec,
         metrics,

@@ -3,24 +3,24 @@
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from threading import Lock
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from angie import Bank, InputError, files, rules
 from angie.files.formats import FORMATS
 from angie.files.spec_file import spec_toml
 from angie_app.gui import bounds
-from angie_app.gui.forms.converter import Adc
-from angie_app.gui.recipe import BANK_FILE, Recipe, command_line, flags
+from angie_app.gui.process import Send
+from angie_app.gui.recipe import BANK_FILE, Adc, BuildFlags, Recipe, command_line, flags
 from angie_app.job import chip_design, run
+from angie_app.options.board import built_rows
 from angie_gateware import to_verilog
 from angie_gateware.design import Design
 from angie_gateware.onchip import fewest_clocks_per_step
 from angie_platforms import Project, patterns_that_fit
-from angie_platforms.boards import Board
+from angie_platforms.boards import Board, find_board
 from angie_platforms.tops.clocking import Clocking, choose
 from angie_platforms.tops.sources import TOP
 
@@ -46,15 +46,28 @@ class Placement:
 
     recipe: Recipe
     bank: Bank
-    board: Board
-    triggered: bool
+    target: BuildFlags
     bad_seams: int
-    adc: Adc | None = None
     clocking: Clocking | None = None
     fits: int | None = None
     obstacle: str | None = None
     incorrect: bool = False
     notes: tuple[str, ...] = ()
+
+    @property
+    def board(self) -> Board:
+        """The one that the flags name."""
+        return find_board(self.target.board)
+
+    @property
+    def adc(self) -> Adc | None:
+        """The converter, if any."""
+        return self.target.adc
+
+    @property
+    def triggered(self) -> bool:
+        """Whether each frame waits for a trigger, as it must if a seam is bad."""
+        return self.target.triggered or self.bad_seams > 0
 
     @property
     def too_large(self) -> bool:
@@ -108,42 +121,45 @@ class Placement:
 
     def project(self) -> Offer:
         """The board's project, zipped."""
-        folder, adc = self.board.name, self.adc and self.adc.argument
+        folder = self.board.name
 
         def make() -> bytes:
             with _AMARANTH:
                 return _zipped(folder, self.laid_out().files())
 
         if self.obstacle or self.too_large:
-            return Offer(f"{folder}.zip", make, None, "this board cannot play the patterns")
-        words = flags({"board": folder, "triggered": self.triggered, "adc": adc})
+            why = "see the message above" if self.obstacle else "the bank is too large for it"
+            return Offer(f"{folder}.zip", make, None, f"not for this board yet: {why}")
+        words = flags(self.target.inputs | {"triggered": self.triggered})
         command = command_line("build", *self.recipe.source, *words, "-o", folder)
         return Offer(f"{folder}.zip", make, command, self._rom_too_long())
 
-    def bitstream(self) -> Offer:
-        """What the main job makes of the patterns, or the capture design's build."""
-        name, recipe = TOP + self.board.family.bitstream, self.recipe
+    @property
+    def bitstream_name(self) -> str:
+        """Of the file that `build` leaves."""
+        return TOP + self.board.family.bitstream
 
-        def make() -> bytes:
-            with _AMARANTH, TemporaryDirectory(prefix="angie-") as folder:
-                job = partial(
-                    run, board=self.board, folder=folder, triggered=self.triggered, warn=str
-                )
-                if self.adc:
-                    self.laid_out().build(folder)
-                elif recipe.on_chip:
-                    job(recipe.spec, on_chip=True, variance=recipe.variance, seed=recipe.seed)
-                else:
-                    job(self.bank)
-                return Path(folder, name).read_bytes()
-
+    @property
+    def bitstream_obstacle(self) -> str | None:
+        """Why the page cannot build one, if so."""
         missing = f"a bitstream needs {self.board.vendor_tool or 'a board with pins'}"
-        obstacle = self.project().obstacle or (None if self.board.makes_bitstream else missing)
-        return Offer(name, make, None, obstacle)
+        return self.project().obstacle or (None if self.board.makes_bitstream else missing)
+
+    def build(self, folder: Path, send: Send) -> None:
+        """Do the main job. It sends each step, and then its report."""
+        recipe = self.recipe
+        chip = {"on_chip": True, "variance": recipe.variance, "seed": recipe.seed}
+        choices: dict[str, Any] = self.target.choices | (chip if recipe.on_chip else {})
+        done = run(
+            recipe.spec if recipe.on_chip else self.bank, self.board, folder,
+            triggered=self.triggered, progress=lambda title: send(step=title), warn=str, **choices,
+        )  # fmt: skip
+        rows = built_rows(done.project, done.report, folder)
+        send(report=[row for row in rows if row[0] != "bitstream"])
 
     def laid_out(self) -> Project:
-        """The design on the board. Call it under the lock."""
-        return Project(self._design, self.board, adc=self.adc and self.adc.source)
+        """The design on the board. In the server, call it under the lock."""
+        return Project(self._design, self.board, **self.target.choices)
 
     @property
     def _design(self) -> Design:
@@ -165,26 +181,26 @@ class Placement:
         return None
 
 
-def place(
-    recipe: Recipe, bank: Bank, board: Board, triggered: bool, adc: Adc | None = None
-) -> Placement:
+def place(recipe: Recipe, bank: Bank, target: BuildFlags) -> Placement:
     """Ask the library how the patterns would go on the board. Bad seams force triggered mode."""
     bad_seams = 0 if recipe.on_chip else rules.bad_seams(bank)
-    placed = Placement(recipe, bank, board, triggered or bad_seams > 0, bad_seams, adc)
+    placed = Placement(recipe, bank, target, bad_seams)
     try:
         rules.require_correct(bank, "the driver")
     except InputError as error:
         return replace(placed, obstacle=str(error), incorrect=True)
     try:
-        if adc or recipe.on_chip:
-            with _AMARANTH:
-                project = placed.laid_out()
-            return replace(placed, clocking=project.layout.clocking, notes=tuple(project.notes))
-        clocking = choose(board, bank.spec.grid)
-        fits = patterns_that_fit(bank, board, lanes=clocking.lanes, triggered=placed.triggered)
+        if not (target.adc or recipe.on_chip):
+            board, clocking = placed.board, choose(placed.board, bank.spec.grid)
+            fits = patterns_that_fit(bank, board, lanes=clocking.lanes, triggered=placed.triggered)
+            placed = replace(placed, clocking=clocking, fits=fits)
+            if placed.too_large or not target.pin:
+                return placed
+        with _AMARANTH:
+            project = placed.laid_out()
     except InputError as error:
         return replace(placed, obstacle=str(error))
-    return replace(placed, clocking=clocking, fits=fits)
+    return replace(placed, clocking=project.layout.clocking, notes=tuple(project.notes))
 
 
 def _zipped(folder: str, texts: dict[str, str]) -> bytes:

@@ -6,7 +6,7 @@ from angie.metrics import format_value
 from angie.studies import Advice
 from angie.studies.trials import format_variance
 from angie.studies.tuning import Candidate
-from angie_app.gui.reports.verdict import FULL_ALIAS
+from angie_app.gui.reports.verdict import is_full_copy
 
 HEADINGS = "Generator", "Verdict", "Variance", "Worst alias", "Grid use", "Repeats"
 
@@ -14,11 +14,19 @@ HEADINGS = "Generator", "Verdict", "Variance", "Worst alias", "Grid use", "Repea
 _EVENNESS = (2, "even"), (10, "nearly even"), (100, "uneven")
 
 
+def recommended(advice: Advice) -> Candidate | None:
+    """The best, unless it is no better than uniform sampling."""
+    best = advice.best
+    return None if best is None or is_full_copy(best.metrics.worst_alias) else best
+
+
 def reasons(advice: Advice, triggered: bool) -> list[str]:
     """Why the best is recommended, but for its aliases."""
     best = advice.best
     if best is None:
         return ["No generator kept every limit at any variance: try angie-loop or flat."]
+    if not recommended(advice):
+        return [f"Even the best, {best}, has aliases that are nearly full copies of a tone."]
     metrics, kind = best.metrics, GENERATORS[best.generator]
     loops = "" if metrics.bad_seams else ", also when they are played back to back"
     repeats = _repeats(metrics, advice)
@@ -69,11 +77,11 @@ def _repeats(metrics: Metrics, advice: Advice) -> str:
 def _verdict(candidate: Candidate, best: Candidate | None) -> str:
     if candidate.objection or best is None:
         return f"Ruled out: {candidate.objection}"
+    theirs, ours = candidate.metrics, best.metrics
+    if is_full_copy(theirs.worst_alias):
+        return "Aliases are nearly full copies"
     if candidate is best:
         return "Recommended"
-    theirs, ours = candidate.metrics, best.metrics
-    if (theirs.worst_alias or 0) >= FULL_ALIAS:
-        return "Aliases are nearly full copies"
     worse = {
         "larger aliases": (theirs.worst_alias or 0) > 1.1 * (ours.worst_alias or 0),
         "less even": _unevenness(theirs) > 1.5 * _unevenness(ours),

@@ -42,7 +42,7 @@ class SweepReport:
             with box("stack"):
                 with box("headline"):
                     self._best = ui.label().classes("value")
-                    self._apply = button("Apply", "done", on_apply)
+                    self.apply = button("Apply", "done", on_apply)
                 self._reasons = box("reasons", "ul")
             with box("stack"):
                 self._table = TextTable(*ranking.HEADINGS)
@@ -52,12 +52,11 @@ class SweepReport:
                 key: charts.Chart(title, meaning) for key, (title, meaning, _) in _PANELS.items()
             }
 
-    def advise(self, advice: Advice, *, current: bool, triggered: bool) -> None:
-        """Show the recommendation. It can be applied only while its spec is `current`."""
-        self._best.text = str(advice.best or "None of these will do")
-        self._apply.set_enabled(current and advice.best is not None)
+    def advise(self, advice: Advice, trials: str, triggered: bool) -> None:
+        """Show the recommendation, and how many `trials` it rests on."""
+        self._best.text = str(ranking.recommended(advice) or "None of these will do")
         with self._reasons.clear():
-            for reason in ranking.reasons(advice, triggered):
+            for reason in f"This is the best of {trials}.", *ranking.reasons(advice, triggered):
                 with ui.element("li"):
                     ui.label(reason)
         self._table.show(ranking.rows(advice))

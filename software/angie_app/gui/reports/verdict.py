@@ -45,15 +45,20 @@ def on_limits(subject: str, metrics: Metrics) -> Point:
     return Point("good", f"{subject}: every pattern is correct, and so is every seam.")
 
 
+def is_full_copy(alias: float | None) -> bool:
+    """Whether an alias, to the two digits that are shown, is hardly told from its tone."""
+    return round(alias or 0, 2) >= FULL_ALIAS
+
+
 def on_aliases(alias: float | None, where: str = "") -> Point:
     """What a worst alias of this size means."""
     if alias is None:
         return Point("info", "The aliases were not measured: the grid is too large, or one point.")
     size = f"The worst alias{where} is {alias:.2f} of its tone"
     ways = "Leave the gaps more room to vary, try another variance, or put more samples in a frame."
-    if alias >= FULL_ALIAS:
+    if is_full_copy(alias):
         return Point("error", f"{size}: nearly a full copy, as uniform sampling gives. {ways}")
-    if alias >= LARGE_ALIAS:
+    if round(alias, 2) >= LARGE_ALIAS:
         return Point("warning", f"{size}, and in one frame may pass for a real one. {ways}")
     return Point("good", f"{size}, so a few tones stand clear of their aliases.")
 

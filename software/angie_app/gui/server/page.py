@@ -10,6 +10,7 @@ from nicegui import app, ui
 
 from angie_app.gui import work
 from angie_app.gui.forms.sidebar import Sidebar
+from angie_app.gui.memory import TabMemory, recall
 from angie_app.gui.views.base import View
 from angie_app.gui.views.capture import CaptureView
 from angie_app.gui.views.check import CheckView
@@ -56,23 +57,26 @@ async def _page(view: str = "") -> None:
             ui.spinner(color="white", size="16px")
             ui.label("Warming up: results may be slow")
         warming.visible = not work.warm_up().done()
-    with box("bench"):
-        with box("sidebar", "aside").props('aria-label="Spec and patterns"'):
-            sidebar = Sidebar()
-        with box("stage", "section").props("tabindex=-1 aria-label=Results") as stage:
-            views = _views(tabs, sidebar, stage, view if view in _ICONS else "Design")
-    ui.skip_link("Skip to the results", target=stage)
+    tabs.value = view if view in _ICONS else "Design"
+    # The page hears of a reload or a closed tab at once, and a dropped connection is neither.
+    leaving: list[Callable[[], None]] = []
+    ui.on("leaving", lambda: [listener() for listener in leaving])
 
-    # Work starts only for a real tab. Its inputs and its view outlast a reload.
+    # Only a real tab gets the rest, which starts from what the tab had before a reload.
     client = ui.context.client
     await client.connected()
     if client.is_deleted:
         return
-    kept = app.storage.tab
-    sidebar.fill(kept.get("inputs", {}))
+    memory = recall()
+    with box("bench") as bench:
+        with box("sidebar", "aside").props('aria-label="Spec and patterns"'):
+            sidebar = Sidebar(memory)
+        with box("stage", "section").props("tabindex=-1 aria-label=Results") as stage:
+            views = _views(tabs, sidebar, stage, memory, leaving)
+    ui.skip_link("Skip to the results", target=stage)
+    memory.take_over(bench)
 
     def refresh() -> None:
-        kept["inputs"] = sidebar.values
         views[str(tabs.value)].refresh()
 
     def turn() -> None:
@@ -88,14 +92,19 @@ async def _page(view: str = "") -> None:
         warming.visible = False
 
 
-def _views(tabs: ui.tabs, sidebar: Sidebar, stage: ui.element, first: str) -> dict[str, View]:
+def _views(
+    tabs: ui.tabs,
+    sidebar: Sidebar,
+    stage: ui.element,
+    memory: TabMemory,
+    leaving: list[Callable[[], None]],
+) -> dict[str, View]:
     def show(title: str) -> None:
         tabs.value = title
         # The button that had the keyboard's focus is gone.
         ui.run_javascript(f"getHtmlElement({stage.id}).focus({{ preventScroll: true }})")
 
     async def show_samples(upload: Upload) -> None:
-        capture = views["Capture"]
         assert isinstance(capture, CaptureView)
         show("Capture")
         await capture.open([upload])
@@ -103,14 +112,17 @@ def _views(tabs: ui.tabs, sidebar: Sidebar, stage: ui.element, first: str) -> di
     kinds: list[Callable[[Sidebar], View]] = [
         DesignView,
         partial(CompareView, on_apply=partial(show, "Design")),
-        partial(CheckView, on_samples=show_samples),
+        partial(CheckView, memory=memory, on_samples=show_samples),
         SignalView,
-        partial(CaptureView, in_sight=lambda: tabs.value == "Capture"),
+        partial(CaptureView, memory=memory, in_sight=lambda: tabs.value == "Capture"),
         TakeView,
     ]
     views: dict[str, View] = {}
-    with ui.tab_panels(tabs, value=first, animated=False):
+    with ui.tab_panels(tabs, value=tabs.value, animated=False):
         for title, kind in zip(_ICONS, kinds, strict=True):
             with ui.tab_panel(title):
                 views[title] = kind(sidebar)
+    capture = views["Capture"]
+    assert isinstance(capture, CaptureView)
+    leaving.append(capture.leave)
     return views

@@ -16,6 +16,7 @@ from nicegui import app, ui
 from angie import SetupError
 from angie_app import output
 from angie_app.gui import work
+from angie_app.gui.folders import remove_folders
 from angie_app.gui.server import page
 from angie_app.gui.server.request_filter import RequestFilter
 
@@ -68,7 +69,7 @@ def _listen(port: int) -> socket.socket:
 def _site() -> FastAPI:
     site = FastAPI(openapi_url=None)
     page.register()
-    app.on_shutdown(work.remove_folders)  # SIGTERM ends the process right after this
+    app.on_shutdown(remove_folders)  # SIGTERM ends the process right after this
     ui.run_with(
         site,
         title="angie workbench",

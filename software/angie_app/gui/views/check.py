@@ -15,15 +15,16 @@ from angie.files.formats import FORMATS
 from angie.metrics import IncorrectPattern, list_faults
 from angie_app.flags import with_flags
 from angie_app.gui import bounds
-from angie_app.gui.capture.files import is_part
+from angie_app.gui.capture.files import holds_samples, is_part
 from angie_app.gui.forms.sidebar import Sidebar
+from angie_app.gui.memory import TabMemory
 from angie_app.gui.recipe import as_argument, command_line, described, flags
 from angie_app.gui.reports.bank import Findings, FindingsPanel, examine
 from angie_app.gui.reports.verdict import Point, on_limits, summed_up
-from angie_app.gui.views.base import LiveView
-from angie_app.gui.widgets.elements import Commands, TextTable, box, button, card, remark
-from angie_app.gui.widgets.fields import TextField, choice, switch
-from angie_app.gui.widgets.uploads import LIMIT, Upload, drop_zone
+from angie_app.gui.views.base import LiveView, PageJob
+from angie_app.gui.widgets.elements import Commands, TextTable, button, card, remark
+from angie_app.gui.widgets.fields import Incomplete, TextField, choice, switch
+from angie_app.gui.widgets.uploads import LIMIT, FileFields, Upload, drop_zone
 
 _READABLE = [name for name, row in FORMATS.items() if row.readable]
 _SUFFIXES = " ".join(dict.fromkeys(FORMATS[name].suffix for name in _READABLE))
@@ -40,13 +41,18 @@ class Checked:
     command: str
 
 
+class _HoldsSamples(InputError):
+    """A file has no patterns, but the Capture view may read it."""
+
+
 class CheckView(LiveView[Checked]):
     doing = "Reading and measuring the file…"
     promise = "The patterns at fault will appear here, with the file's metrics and charts."
 
-    def __init__(self, sidebar: Sidebar, on_samples: Callable[[Upload], Awaitable[None]]) -> None:
-        self._upload: Upload | None = None
-        self._too_large = False
+    def __init__(
+        self, sidebar: Sidebar, memory: TabMemory, on_samples: Callable[[Upload], Awaitable[None]]
+    ) -> None:
+        self._memory, self._too_large = memory, False
         with card("Check patterns from elsewhere", "See which patterns break which limit."):
             drop_zone("Drop a pattern file here", _SUFFIXES, self._received)
             self._build_options()
@@ -59,7 +65,7 @@ class CheckView(LiveView[Checked]):
                 plain=True,
             )
         self._hand_over.visible = False
-        with self.results:
+        with self.results.element:
             with card("Patterns at fault") as self._fault_card:
                 self._fault_remark = remark()
                 self._faults = TextTable("Pattern", "What it breaks, in steps", page=8)
@@ -73,8 +79,8 @@ class CheckView(LiveView[Checked]):
             return choice(label, names, "", self.refresh)
 
         self._own_spec = switch("Use the file's own spec, if it has one", self.refresh, True)
-        self._details = ui.expansion("How to read the file").props("dense switch-toggle-side")
-        with self._details, box("controls"):
+        self._details = FileFields("How to read the file")
+        with self._details.controls:
             self._reading: dict[str, Any] = {
                 "base": flag("Counts from (--base)", (0, 1)),
                 "layout": flag("Patterns in (--layout)", LAYOUTS),
@@ -83,38 +89,38 @@ class CheckView(LiveView[Checked]):
                 "variable": TextField("Array (--variable)", "", self.refresh),
             }
 
+    @property
+    def _upload(self) -> Upload | None:
+        return self._memory.things.get("patterns")
+
     def _received(self, files: list[Upload]) -> None:
-        self._upload, self._too_large = next(iter(files), None), not files
+        before = self._upload
+        self._memory.things["patterns"], self._too_large = next(iter(files), None), not files
+        if before is not None:
+            self._details.reset()
         self.refresh()
 
-    def job(self) -> Callable[[], Checked] | None:
-        self._hand_over.visible = False
+    def job(self) -> PageJob[Callable[[], Checked]]:
         if self._too_large:
             raise InputError(f"The page takes one file of up to {LIMIT}. angie check takes more.")
         if self._upload is None:
-            self.status.say(
-                "info", "No file yet. If it holds no spec, it is checked against the page's."
-            )
-            return None
-        if is_part(self._upload.name):
-            raise InputError(
-                f"{self._upload.name} is part of a recording, which holds samples and not "
-                "patterns. The Capture view opens it."
-            )
+            raise Incomplete("No file yet. If it holds no spec, it is checked against the page's.")
+        spec, prefer_own = self.sidebar.spec, bool(self._own_spec.value)
         reading = {key: each.value for key, each in self._reading.items() if each.value != ""}
-        return partial(_check, self._upload, self.sidebar.spec, self._own_spec.value, reading)
+        inputs = {"file": self._upload, "spec": spec, "own_spec": prefer_own, "reading": reading}
+        return PageJob(inputs, partial(_check_or_refer, self._upload, spec, prefer_own, reading))
 
     def fail(self, error: AngieError) -> None:
-        message = with_flags(str(error))  # the fields are labelled with their flags
-        self.status.say("error", message)  # as it is, since it starts with the file's name
-        self.results.visible = False
-        # A table that holds no patterns may be an instrument's.
-        self._hand_over.visible = bool(self._upload and not self._upload.name.endswith(".npz"))
+        message = with_flags(str(error)).replace("`", "")  # the fields are labelled with flags
+        # As it is, since it starts with the file's name.
+        self.status.say("info" if isinstance(error, Incomplete) else "error", message)
+        self.results.hold(None)
+        self._hand_over.visible = isinstance(error, _HoldsSamples)
         if " --" in message:  # it names the flag that settles it
             self._details.open()
 
     def show(self, result: Checked) -> None:
-        found = result.findings
+        found, self._hand_over.visible = result.findings, False
         whose = "its own" if result.own_spec else "the page's"
         against = Point("good", f"Checked against {whose} spec: {described(found.spec)}.")
         self.status.say(*summed_up(on_limits(result.name, found.metrics), *found.quality, against))
@@ -126,6 +132,20 @@ class CheckView(LiveView[Checked]):
         self._faults.show((f"{each.pattern:,}", "; ".join(each.reasons)) for each in result.faults)
         self._report.show(found)
         self._commands.show([result.command])
+
+
+def _check_or_refer(upload: Upload, *how: Any) -> Checked:
+    try:
+        return _check(upload, *how)
+    except InputError as error:
+        if not holds_samples(upload):
+            raise
+        if not is_part(upload.name):
+            raise _HoldsSamples(str(error)) from None
+    raise _HoldsSamples(
+        f"{upload.name} is part of a recording, which holds samples and not patterns. "
+        "The Capture view opens it."
+    )
 
 
 def _check(upload: Upload, spec: Spec | None, prefer_own: bool, reading: dict[str, Any]) -> Checked:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from angie.units import counted
 from angie_app.gui.forms.sidebar import Sidebar
-from angie_app.gui.recipe import BANK_FILE, Recipe, command_line
+from angie_app.gui.recipe import BANK_FILE, Recipe, command_line, flags
 from angie_app.gui.reports.bank import Findings, FindingsPanel, examine
 from angie_app.gui.reports.verdict import on_limits, summed_up
-from angie_app.gui.views.base import LiveView
+from angie_app.gui.views.base import LiveView, PageJob
 from angie_app.gui.widgets.elements import Commands
 
 
@@ -17,13 +17,17 @@ class DesignView(LiveView[tuple[Recipe, Findings]]):
 
     def __init__(self, sidebar: Sidebar) -> None:
         super().__init__(sidebar)
-        with self.results:
+        with self.results.element:
             self._report = FindingsPanel()
             self._commands = Commands()
 
-    def job(self) -> Callable[[], tuple[Recipe, Findings]]:
+    def job(self) -> PageJob[Callable[[], tuple[Recipe, Findings]]]:
         recipe = self.sidebar.need_recipe()
-        return lambda: (recipe, examine(self.sidebar.banks.bank(recipe), on_chip=recipe.on_chip))
+
+        def run() -> tuple[Recipe, Findings]:
+            return recipe, examine(self.sidebar.banks.bank(recipe), on_chip=recipe.on_chip)
+
+        return PageJob(recipe.inputs, run)
 
     def show(self, result: tuple[Recipe, Findings]) -> None:
         recipe, found = result
@@ -32,4 +36,5 @@ class DesignView(LiveView[tuple[Recipe, Findings]]):
         limits = on_limits(f"{made} from {source}", found.metrics)
         self.status.say(*summed_up(limits, *found.quality))
         self._report.show(found)
-        self._commands.show([recipe.command, command_line("check", BANK_FILE)])
+        check = command_line("check", BANK_FILE, *flags({"on_chip": recipe.on_chip}))
+        self._commands.show([recipe.command, check])

@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
-from nicegui import ui
 
 from angie import AngieError, InputError, Spec
 from angie.errors import finding_of
@@ -14,30 +13,26 @@ from angie.recovery import Comparison, Recovery, Tone, compare
 from angie.units import counted, format_frequency, parse_frequency
 from angie_app.gui import bounds
 from angie_app.gui.forms.sidebar import Sidebar
-from angie_app.gui.views.base import LiveView
+from angie_app.gui.views.base import LiveView, PageJob
 from angie_app.gui.widgets import charts
 from angie_app.gui.widgets.charts import MAIN, PALE, SECOND, ZOOM_HINT, Chart, axis, line
 from angie_app.gui.widgets.elements import (
     TextTable,
     box,
-    button,
     card,
-    icon_button,
     remark,
     sentence,
 )
-from angie_app.gui.widgets.fields import TextField, read_number, read_whole, require_right
+from angie_app.gui.widgets.fields import RowList, TextField, read_number, read_whole, require_right
 
 # Frequencies in mean rates, and amplitudes. All are past what uniform sampling can tell.
 _SUGGESTED = ("4.12", "1"), ("1.73", "0.6"), ("2.94", "0.4"), ("3.36", "0.8"), ("0.81", "0.5")
-_SHOWN_PERIODS, _SHOWN_CYCLES, _CURVE_POINTS = 8, 150, 1500
+_SHOWN_PERIODS, _SHOWN_CYCLES, _CURVE_POINTS = 8, 150, 1200
 _NAMED_TONES = 4
-# The library's messages may end in advice on arguments that the page does not have.
 
 
 @dataclass(eq=False)
 class _ToneRow:
-    row: ui.element
     frequency: TextField
     amplitude: TextField
     rates: Fraction
@@ -60,62 +55,37 @@ class SignalView(LiveView[_Result]):
     promise = "The samples and the recovered spectra will appear here."
 
     def __init__(self, sidebar: Sidebar) -> None:
-        self._tones: list[_ToneRow] = []
         explanation = "It is sampled by your patterns, and uniformly at the same mean rate."
         with card("Signal", explanation), box("signal"):
-            with box("stack"):
-                self._rows = box("tones")
-                self._add = button("Add a tone", "add", self._add_and_focus, plain=True)
-                self._add.props("flat dense", remove="outline")
+            self._tones: RowList[_ToneRow] = RowList("tone", bounds.TONES, self._tone, self.refresh)
             with box("controls"):
                 self._noise = TextField(
                     "Noise (%)", "1", self.refresh, hint="RMS, of the largest tone"
                 )
                 self._frames = TextField("Frames", "1", self.refresh, hint="how many to record")
-        self._add_tone()
-        self._add_tone()
+        self._tones.value = 2
         super().__init__(sidebar)
-        with self.results:
+        with self.results.element:
             with box("charts by-column"):
                 self._uniform = _Column("Uniform sampling")
                 self._random = _Column("Your patterns")
             remark(ZOOM_HINT)
 
-    def _add_tone(self) -> _ToneRow:
-        taken = {tone.rates for tone in self._tones}
+    def _tone(self) -> _ToneRow:
+        taken = {tone.rates for tone in self._tones.rows}
         free = (each for each in _SUGGESTED if Fraction(each[0]) not in taken)
-        rates, amplitude = next(free, (f"0.{len(self._tones)}7", "0.3"))
-        with self._rows, box("tone") as row:
-            fields = (
-                TextField("Frequency", "", self.refresh),
-                TextField("Amplitude", amplitude, self.refresh),
-            )
-            tone = _ToneRow(row, *fields, Fraction(rates))
-            icon_button("close", "Remove this tone", lambda: self._remove(tone))
-        self._tones.append(tone)
-        return tone
+        rates, amplitude = next(free, (f"0.{len(taken)}7", "0.3"))
+        frequency = TextField("Frequency", "", self.refresh)
+        return _ToneRow(frequency, TextField("Amplitude", amplitude, self.refresh), Fraction(rates))
 
-    def _add_and_focus(self) -> None:
-        self._add_tone().frequency.props("autofocus")
-        self.refresh()
-
-    def _remove(self, tone: _ToneRow) -> None:
-        self._tones.remove(tone)
-        tone.row.delete()
-        self._add.enable()
-        ui.run_javascript(f"getHtmlElement({self._add.id}).focus()")
-        self.refresh()
-
-    def job(self) -> Callable[[], _Result]:
-        self._add.set_enabled(len(self._tones) < bounds.TONES)
+    def job(self) -> PageJob[Callable[[], _Result]]:
         recipe = self.sidebar.need_recipe()
-        tones = [self._read_tone(tone, recipe.spec) for tone in self._tones]
+        rows = self._tones.rows
+        tones = [self._read_tone(tone, recipe.spec) for tone in rows]
         noise = self._noise.read(partial(read_number, "noise")) or 0
         frames = self._frames.read(partial(_read_frames, recipe.spec)) or 1
-        fields = (field for tone in self._tones for field in (tone.frequency, tone.amplitude))
+        fields = (field for tone in rows for field in (tone.frequency, tone.amplitude))
         require_right(self._noise, self._frames, *fields)
-        if not tones:
-            raise InputError("there is no signal: add a tone")
 
         def run() -> _Result:
             bank = self.sidebar.banks.bank(recipe)
@@ -125,12 +95,14 @@ class SignalView(LiveView[_Result]):
             )
             return both, uniform, random
 
-        return run
+        signal = [f"{format_frequency(hertz)} at {amplitude:g}" for hertz, amplitude in tones]
+        return PageJob(recipe.inputs | {"tones": signal, "noise": noise, "frames": frames}, run)
 
     def _read_tone(self, tone: _ToneRow, spec: Spec) -> tuple[Fraction, float]:
-        if tone.frequency.value == tone.suggested:
-            hertz = tone.rates * min(spec.actual_rate, 1 / (10 * spec.grid))
-            tone.frequency.value = tone.suggested = format_frequency(hertz, 4).replace(" ", "")
+        hertz = tone.rates * min(spec.actual_rate, 1 / (10 * spec.grid))
+        suggested = format_frequency(hertz, 4).replace(" ", "")
+        if tone.frequency.value in (tone.suggested, suggested):
+            tone.suggested = tone.frequency.value = suggested
         return (
             tone.frequency.read(partial(_read_frequency, spec)) or Fraction(0),
             tone.amplitude.read(_read_amplitude) or 0,
@@ -151,9 +123,10 @@ class SignalView(LiveView[_Result]):
             f"it sees up to {format_frequency(both.uniform.max_frequency_hz, 4)} only."
         )
         doubts = [sentence(finding_of(warning)) for warning in both.random.warnings]
-        if missed := _unmatched(both.tones, both.random.tones, both):
+        missed, false = _unmatched(both)
+        if missed:
             doubts.insert(0, f"Your patterns did not recover {_named(missed)}.")
-        elif false := _unmatched(both.random.tones, both.tones, both):
+        elif false:
             doubts.insert(0, f"They also give what is not in the signal: {_named(false)}.")
         self.status.say("warning" if doubts else "good", "\n".join([summary, *doubts]))
 
@@ -215,11 +188,19 @@ def _named(tones: Sequence[Tone]) -> str:
     return ", ".join(format_frequency(tone.frequency_hz, 4) for tone in tones)
 
 
-def _unmatched(tones: Sequence[Tone], others: Sequence[Tone], both: Comparison) -> list[Tone]:
-    """The tones that are more than half of the recording's bin from all the others."""
-    near = 0.5 * both.rate_hz / len(both.random.times)
-    known = np.array([tone.frequency_hz for tone in others])
-    return [tone for tone in tones if not (abs(known - tone.frequency_hz) <= near).any()]
+def _unmatched(both: Comparison) -> tuple[list[Tone], list[Tone]]:
+    """The true tones that were not found, and the found ones that are not true.
+
+    A found tone stands for one true tone at most, within half of the recording's bin of it.
+    """
+    near, missed, found = 0.5 * both.rate_hz / len(both.random.times), [], [*both.random.tones]
+    for tone in sorted(both.tones, key=lambda tone: -tone.amplitude):
+        apart = [abs(other.frequency_hz - tone.frequency_hz) for other in found]
+        if min(apart, default=np.inf) <= near:
+            del found[apart.index(min(apart))]
+        else:
+            missed.append(tone)
+    return sorted(missed, key=lambda tone: tone.frequency_hz), found
 
 
 def _top(both: Comparison) -> float:

@@ -1,15 +1,18 @@
 """Zoomable charts, drawn by the ECharts that NiceGUI bundles."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from nicegui import ui
+from nicegui.events import GenericEventArguments
 from numpy.typing import ArrayLike
 
 from angie.plots.style import PALETTE, Look
 from angie.units import format_frequency, format_time, parse_frequency, parse_time
 from angie_app.gui.widgets.elements import card, remark
+from angie_app.gui.widgets.thinning import Points
 
 Options = dict[str, Any]
 
@@ -19,6 +22,7 @@ PALE = "#b9c2cb"
 DIAMOND = "path://M4 0L8 4L4 8L0 4Z"  # a path keeps its shape in the legend
 ZOOM_HINT = "To zoom a chart, drag the handles under it, or focus it and press +, -, 0 or an arrow."
 
+_ALL = 0.0, 100.0
 _INK, _RULE = "#4a5765", "#e9edf1"
 # Matplotlib's codes, in which `Look` is written.
 _DASHES = {"-": "solid", "--": [7, 4], ":": [2, 3], "-.": [8, 3, 2, 3]}
@@ -76,7 +80,7 @@ def axis(name: str, low: float | None = None, high: float | None = None, **more:
 def up_to(name: str, end: float) -> Options:
     """An axis from 0, whose end is rounded up and has no label, so that live data leave it be."""
     last_digit = 10.0 ** (math.floor(math.log10(end)) - 1)
-    made = axis(name, 0, math.ceil(end / last_digit) * last_digit)
+    made = axis(name, 0, math.ceil(round(end / last_digit, 6)) * last_digit)
     made["axisLabel"]["showMaxLabel"] = False
     return made
 
@@ -95,7 +99,7 @@ def line(
     return {
         "type": "line",
         "name": name,
-        "data": _pairs(x, y),
+        "data": Points.of(x, y),
         "symbol": "none",
         "color": colour,
         "lineStyle": {"width": width, "type": _DASHES[dashes]},
@@ -125,7 +129,7 @@ def dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, shape: str, size: A
     return {
         "type": "scatter",
         "name": name,
-        "data": _pairs(x, y),
+        "data": Points.of(x, y),
         "symbol": shape,
         "symbolSize": size,
         "itemStyle": {"color": colour, "opacity": 1},
@@ -133,8 +137,13 @@ def dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, shape: str, size: A
     }
 
 
+def peaks(series: Options) -> Options:
+    """The series, of which only the highest points are drawn where it has too many."""
+    return series | {"data": series["data"]._replace(peaks_only=True)}
+
+
 class Chart:
-    """A chart in a card, under a title and a line that explains it."""
+    """A chart in a card, under a title and a line that explains it. Zooming in shows more."""
 
     def __init__(self, title: str, explanation: str) -> None:
         with card(title).classes("chart-card"):
@@ -142,6 +151,9 @@ class Chart:
             self._chart = ui.echart({"series": []}).classes("chart")
         self._chart.props.update({"tabindex": 0, "role": "img", "aria-label": f"Chart: {title}"})
         self._chart.on("keydown", js_handler=f"(key) => angie.zoom({self._chart.id}, key)")
+        self._chart.on("chart:datazoom", self._zoomed, ["start", "end"], throttle=0.15)
+        self._series: Sequence[Options] = ()
+        self._zoom = _ALL  # in percent
 
     def draw(
         self,
@@ -159,10 +171,13 @@ class Chart:
             if each["name"]
         ]
         filtering = {"filterMode": "filter" if rescale else "none"}
+        if not keep_zoom or len(series) != len(self._series):  # the chart is then made anew
+            self._zoom, keep_zoom = _ALL, False
+        self._series = series
         self._set(
             xAxis=x | {"show": True, "nameGap": 22},
             yAxis=y | {"show": True, "nameGap": 40},
-            series=series,
+            series=self._in_view(x),
             legend=_LEGEND | {"show": len(names) > 1, "data": names},
             dataZoom=_SLIDER | filtering | ({} if keep_zoom else {"start": 0, "end": 100}),
             title={"show": False},
@@ -172,7 +187,24 @@ class Chart:
         """Say why there is nothing to draw."""
         hidden, style = {"show": False}, {"fontSize": 13, "fontWeight": "normal", "color": _INK}
         title = {"show": True, "text": reason, "left": "center", "top": "middle"}
+        self._series = ()
         self._set(xAxis=hidden, yAxis=hidden, series=[], title=title | {"textStyle": style})
+
+    def _in_view(self, x: Options) -> list[Options]:
+        """The series as they are sent, in most detail where the zoom is."""
+        window = None
+        if self._zoom != _ALL and x["min"] is not None and x["max"] is not None:
+            low, high = (x["min"] + (x["max"] - x["min"]) * at / 100 for at in self._zoom)
+            window = low, high
+        return [each | {"data": _pairs(*each["data"].thinned(window))} for each in self._series]
+
+    def _zoomed(self, event: GenericEventArguments) -> None:
+        self._zoom = float(event.args.get("start", 0)), float(event.args.get("end", 100))
+        if any(each["data"].is_long for each in self._series):
+            options = dict(self._chart.options)
+            # The handles may have moved on by now.
+            slider = {k: v for k, v in options["dataZoom"].items() if k not in ("start", "end")}
+            self._set(**options | {"series": self._in_view(options["xAxis"]), "dataZoom": slider})
 
     def _set(self, **options: Any) -> None:
         self._chart.options.clear()

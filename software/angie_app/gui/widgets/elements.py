@@ -1,7 +1,7 @@
 """Small parts of the page. All text goes in as text, never as HTML."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 from nicegui import ui
@@ -11,15 +11,22 @@ from angie_app.flags import in_words
 
 Mood = Literal["good", "warning", "error", "busy", "info"]
 
+# The arguments that a message may name, and that have a field on the page.
 _FIELDS = (
-    "baud", "column", "floor", "full_scale", "generator", "grid", "lanes", "max_frequency",
-    "max_tones", "model", "q_column", "resolution", "sample_rate", "signed", "time_column",
-    "time_unit", "variance",
+    "baud", "channels", "column", "count", "duration", "floor", "full_scale", "generator", "grid",
+    "keep_all", "lanes", "length", "max_frequency", "max_gap", "max_tones", "member", "min_gap",
+    "model", "noise", "pins", "q_column", "resolution", "sample_rate", "seed", "signed",
+    "time_column", "time_unit", "variance",
 )  # fmt: skip
 _LABELS = {name: name.replace("_", " ").capitalize() for name in _FIELDS} | {
     "adc": "Converter",
+    "adc_channel": "XADC input",
     "on_chip": "On-chip generator",
+    "pin": "Pins",
+    "rate": "Mean rate",
+    "signal_width": "Width",
 }
+SAMPLE_LABELS = {"grid": "Grid of the times"}  # where the sidebar's grid plays no part
 _ICONS = {"good": "check_circle", "warning": "warning", "error": "error", "info": "info"}
 
 
@@ -77,19 +84,43 @@ def icon_button(icon: str, label: str, on_click: Callable[[], Any] | None) -> ui
     return made
 
 
-def with_fields(message: str) -> str:
-    """The library names arguments. Those that have a field on the page get its label."""
+class RunButton(ui.button):
+    """One button to start and to stop, so that the keyboard's focus stays on it."""
+
+    def __init__(
+        self, start: str, stop: str, on_click: Callable[[], Any], icon: str = "play_arrow"
+    ) -> None:
+        super().__init__(start, icon=icon)
+        self._looks = (start, icon), (stop, "stop")
+        self.props("no-caps no-wrap unelevated")
+        # The second half of a double click would undo the first.
+        self.on("click", lambda: on_click(), js_handler="(click) => click.detail > 1 || emit()")
+
+    def set_running(self, running: bool) -> None:
+        """Make it the one or the other."""
+        self.text, self.icon = self._looks[running]
+
+
+def label_of(name: str) -> str:
+    """An argument's field, in quotes."""
+    return f"“{_LABELS.get(name) or name.replace('_', ' ').capitalize()}”"
+
+
+def with_fields(message: object, labels: Mapping[str, str] | None = None) -> str:
+    """The library names arguments. Those with a field get its label, which `labels` may give."""
+    known = _LABELS | dict(labels or {})
 
     def label(found: re.Match[str]) -> str:
-        name = _LABELS.get(found[1])
-        return f"“{name}”" + f" {found[2]}" * (found[2] not in (None, "True")) if name else found[0]
+        name, value = known.get(found[1]), (found[2] or "True").strip("\"'")
+        return f"“{name}”" + f" {value}" * (value != "True") if name else found[0]
 
-    return in_words(re.sub(r"`([a-z_]+)(?:=([^`]+))?`", label, message))
+    text = str(message).replace("the unit of `times`", "`time_unit`")
+    return in_words(re.sub(r"`([a-z_]+)(?:=([^`]+))?`", label, text))
 
 
-def sentence(text: object) -> str:
+def sentence(text: object, labels: Mapping[str, str] | None = None) -> str:
     """A message of the library's, which starts in lower case and has no full stop."""
-    words = with_fields(str(text))
+    words = with_fields(text, labels)
     return words[:1].upper() + words[1:] + "." * (not words.endswith((".", "…")))
 
 

@@ -1,18 +1,15 @@
 """Files that come from the browser."""
 
-import os
-import re
 from collections.abc import Awaitable, Callable
-from pathlib import Path
 from typing import NamedTuple
 
 from nicegui import ui
+from nicegui.elements.mixins.value_element import ValueElement
 from nicegui.events import MultiUploadEventArguments
 
-from angie import InputError
-from angie.errors import quoted
 from angie.files.common.sizes import amount
 from angie_app.gui import bounds
+from angie_app.gui.widgets.elements import box
 
 LIMIT = amount(bounds.UPLOAD_BYTES)
 _DROP_ZONE = """
@@ -34,6 +31,24 @@ class Upload(NamedTuple):
 
     name: str
     data: bytes
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class FileFields(ui.expansion):
+    """Fields that say how to read one file. Make them in `controls`, each empty or off."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title)
+        with self.props("dense switch-toggle-side"):
+            self.controls = box("controls")
+
+    def reset(self) -> None:
+        """Empty them: what was true of the last file would misread the next."""
+        for field in self.controls:
+            assert isinstance(field, ValueElement)
+            field.value = False if isinstance(field, ui.switch) else ""
 
 
 def drop_zone(
@@ -62,20 +77,3 @@ def drop_zone(
     button = "Choose files" if multiple else "Choose a file"
     text = _DROP_ZONE.format(title=title, kinds=kinds, limit=LIMIT, button=button)
     uploader.add_slot("header", text)
-
-
-def stored(folder: Path, name: str, data: bytes) -> Path:
-    """Write an upload into the folder, and nowhere else, for a reader that takes a path."""
-    path = folder / re.sub(r"[\\/:]", "_", name)
-    try:
-        folder.mkdir(exist_ok=True)
-        path.write_bytes(data)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"cannot keep a copy of {quoted(name)}: {reason}") from None
-    return path
-
-
-def without_folder(error: Exception, folder: Path) -> str:
-    """The message, with each stored file named as the user knows it."""
-    return str(error).replace(f"{folder}{os.sep}", "")

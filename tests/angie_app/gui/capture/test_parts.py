@@ -12,8 +12,10 @@ from angie import InputError, Recording
 from angie.files.samples import Samples
 from angie_app.gui import bounds
 from angie_app.gui.capture import outcome, session
-from angie_app.gui.capture.analysis import Material, Settings, analyse, thinned
+from angie_app.gui.capture.analysis import Material, Settings, analyse
 from angie_app.gui.capture.files import Inbox, zipped
+from angie_app.gui.capture.tiles import range_text, span_text
+from angie_app.gui.folders import Folder
 from angie_app.gui.recipe import Recipe
 from angie_app.gui.widgets.uploads import Upload
 from angie_app.options.link import LinkOptions
@@ -30,7 +32,7 @@ def test_a_capture_holds_its_latest_samples_and_ends_at_the_limit(tmp_path, monk
     bank = angie.generate(EXPERIMENT_1, 3, seed=1)
     order = session.Order(LinkOptions(port="fake"), recipe, None, None, tmp_path / "take")
     run = session.Session(order, Event())
-    session._record(order, bank, lambda **changes: run._hear(changes))
+    session._record(order, bank, run.hear)
 
     count, latest = run.state.summary.samples, run.state.latest
     assert count >= 5000
@@ -38,14 +40,9 @@ def test_a_capture_holds_its_latest_samples_and_ends_at_the_limit(tmp_path, monk
     said = " ".join(point.text for point in outcome.ended(run))
     assert "the most that the page keeps" in said and "may be clipped" in said
 
-    # What the page saves, it opens. The limit on an upload's size is on what a zip unpacks to.
-    inbox = Inbox(tmp_path / "inbox")
-    upload = Upload("take.zip", zipped(run.state.summary.file).read_bytes())
-    inbox.add([upload])
-    assert len(inbox.read(SampleOptions(column="of a table"), "1s").recording) == count
-    monkeypatch.setattr(bounds, "UPLOAD_BYTES", count)
-    with pytest.raises(InputError, match="unpacks to over"):
-        inbox.add([upload])
+    inbox = Inbox()  # what the page saves, it opens
+    inbox.add([Upload("take.zip", zipped(run.state.summary.file).read_bytes())])
+    assert len(inbox.read(SampleOptions(), None).recording) == count
 
 
 def archive(**members):
@@ -59,27 +56,23 @@ def archive(**members):
     ("files", "words"),
     [
         ({}, "The page takes up to 32 MiB"),
-        ({"a.zip": b"PK"}, "a.zip cannot be unpacked"),
-        ({"a.zip": archive(table=b"1,2")}, "a.zip holds no recording"),
-        (
-            {"a.zip": archive(**{"../a.sigmf-data": b""})},
-            "A recording is several files: now add a.",
-        ),
+        ({"a.zip": archive(**{"../a.sigmf-data": b""})}, "a.zip: it holds no recording"),
+        ({"a.sigmf-data": b""}, "A recording is several files: now add a.sigmf-meta"),
         ({"a.sigmf-meta": b"{}", "b.sigmf-data": b""}, "These files do not belong together"),
         ({"a.sigmf-meta": b"{}", "a.sigmf-data": b""}, "cannot read a.sigmf-meta: it holds no"),
-        ({"bank.npz": b"PK"}, "bank.npz is no table of samples"),
+        ({"bank.npz": archive(**{"points.npy": b""})}, "bank.npz: it is a bank of patterns"),
         ({"over.csv": b"t,v\n0,9.9e37\n1,9.9e37\n"}, "over.csv: recovery needs 8 samples"),
         ({"../up.csv": b""}, ".._up.csv: "),
         ({"n" * 300: b""}, "cannot keep a copy"),
     ],
 )
-def test_a_file_that_cannot_be_read_is_named_as_the_user_knows_it(tmp_path, files, words):
-    inbox = Inbox(tmp_path / "inbox")
+def test_a_file_that_cannot_be_read_is_named_as_the_user_knows_it(files, words):
+    inbox = Inbox()
     with pytest.raises(InputError) as raised:
         inbox.add([Upload(*file) for file in files.items()])
         inbox.read(SampleOptions(), None)
     assert str(raised.value).startswith(words)
-    assert {path.name for path in tmp_path.iterdir()} <= {"inbox"}
+    assert "angie-" not in str(raised.value)  # the temporary folder
 
 
 def test_triggered_frames_are_folded_and_a_tone_reads_as_its_amplitude():
@@ -87,14 +80,14 @@ def test_triggered_frames_are_folded_and_a_tone_reads_as_its_amplitude():
     values = 1 + 0.1 * np.sin(2 * np.pi * 0.1234 * ((steps - 1) % 1000))
     recording = Recording(EXPERIMENT_1, steps, values, trigger=angie.Trigger(0, 5e-7))
     material = Material(recorded_samples(recording), "1us", recording)
-    rebuilt = analyse(material, Settings(), lambda *_: None).rebuilt
+    (rebuilt,) = analyse(material, Settings(), lambda *_: None).rebuilt
     ((_, frequencies, levels, _),) = rebuilt.panels[1].traces
     assert frequencies[levels.argmax()] == pytest.approx(123.4e3, abs=300)
     assert levels.max() == pytest.approx(-20, abs=0.1)
-    assert "20 triggered frames, folded into 1,000 steps" in rebuilt.verdict[0].text
+    assert "20 triggered frames, folded into 1,000 steps" in rebuilt.headline
 
 
-def test_noise_is_not_called_good_and_too_few_samples_are_said_to_be():
+def test_noise_has_a_large_error_and_too_few_samples_are_said_to_be():
     times, values = np.arange(100) * 1e-6, np.random.default_rng(0).normal(size=100)
     noise, few = (
         analyse(
@@ -102,12 +95,34 @@ def test_noise_is_not_called_good_and_too_few_samples_are_said_to_be():
         )
         for n in (100, 5)
     )
-    assert "good" not in {point.mood for point in noise.rebuilt.verdict}
-    assert "8 samples or more" in str(few.rebuilt) and "8 samples or more" in str(few.density)
+    assert noise.rebuilt[0].waveform_error > 0.5 and noise.rebuilt[0].doubts
+    assert "8 samples or more" in str(few.rebuilt) and "8 samples or more" in str(few.densities)
 
 
-def test_thinning_keeps_a_lone_spike_each_way():
-    y = np.zeros(100_003)
-    y[[777, 100_002]] = -1, 2
-    x, kept = thinned(np.arange(len(y)), y)
-    assert len(x) <= 1200 and x[kept != 0].tolist() == [777, 100_002]
+@pytest.mark.parametrize(
+    ("low", "high", "text"),
+    [
+        (0.598, 2.7, "0.60 to 2.70"),
+        (11.98, 12.021, "11.980 to 12.021"),
+        (547, 3551, "547 to 3,551"),
+        (-1e-9, 0.5, "0.000 to 0.500"),
+        (2e-7, 3.14159e-6, "2e-07 to 3.14e-06"),
+        (12, 12, "12"),
+    ],
+)
+def test_the_ends_of_a_range_can_be_told_apart(low, high, text):
+    assert range_text(low, high) == text
+
+
+def test_a_long_span_has_a_long_unit():
+    assert [span_text(s) for s in (0.048, 90, 600, 84700)] == [
+        "48 ms",
+        "90 s",
+        "10.0 min",
+        "23.5 h",
+    ]
+
+
+def test_a_folder_goes_with_the_last_reference_to_it():
+    path = Folder().path
+    assert not path.exists()

@@ -123,9 +123,17 @@ def test_a_sweep_recommends_in_words_and_one_click_applies(tab, cli):
     assert (verdict, last[0], last[1]) == ("Recommended", "js", "Aliases are nearly full copies")
 
     tab.type("Min gap", "4us")
-    tab.says("for another spec")
+    tab.stands("out-of-date", "it was made with “Min gap” 4.5us.")
     expect(tab.button("Apply")).to_be_disabled()
     tab.type("Min gap", "4.5us")
+    for label, other, same in ("Seed", "2", "1"), ("Patterns a trial", "400", "500"):
+        tab.stands("ready")
+        tab.type(label, other)
+        tab.stands("out-of-date", f"” {same}.")
+        tab.type(label, same)
+    for state in "out-of-date", "ready":
+        tab.page.get_by_role("checkbox", name="flat", exact=True).click()
+        tab.stands(state)
     tab.button("Apply").click()
     tab.shows(f"--generator {generator} --variance {float(variance)} ")
     expect(tab.page.get_by_role("region", name="Results")).to_be_focused()
@@ -163,7 +171,7 @@ def test_check_names_each_broken_limit_and_refuses_bad_files(tab, cli):
     tab.upload({"cut.npz": data[:300]})
     tab.judges("error", "cut.npz: ")
     expect(tab.commands).to_have_count(0)
-    tab.pick("Counts from (--base)", "as the file says")
+    expect(tab.field("Counts from (--base)")).to_have_value("as the file says")
     tab.type("Duration", "1ms")
     tab.upload({"own.npz": data})
     tab.judges("good", "Checked against its own spec")
@@ -196,6 +204,13 @@ def test_random_sampling_recovers_the_tones_that_uniform_sampling_aliases(tab):
     tab.type("Noise (%)", "500")
     tab.judges("warning", "Your patterns did not recover 173 kHz, 335 kHz")
 
+    tab.type("Noise (%)", "1")
+    tab.button("Add a tone").click()
+    for at, tone in enumerate([("137kHz", "1"), ("137.2kHz", "0.05"), ("481kHz", "0.2")]):
+        for label, text in zip(("Frequency", "Amplitude"), tone, strict=True):
+            tab.field(label).nth(at).fill(text)
+    tab.judges("warning", "Your patterns did not recover 137.2 kHz.")
+
 
 def test_every_download_is_what_the_command_lines_write(tab, cli, monkeypatch):
     # `angie build` writes the project and then synthesises it, which has its own tests.
@@ -204,6 +219,7 @@ def test_every_download_is_what_the_command_lines_write(tab, cli, monkeypatch):
     tab.open("Take it away").type("Count", "5,000")
     tab.says("does not fit the Arty A7-35")
     expect(tab.button("Download arty-a7-35.zip")).to_be_disabled()
+    expect(tab.page.get_by_role("alert").first).to_contain_text("the bank is too large")
     tab.type("Count", re.search(r"lower the count to ([\d,]+\d)", tab.status.inner_text())[1])
     tab.judges("good", "fits the Arty A7-35")
     tab.type("Count", "3")
@@ -218,6 +234,9 @@ def test_every_download_is_what_the_command_lines_write(tab, cli, monkeypatch):
     converter = blocks("docs/converters.md", "toml")[0].encode()
     tab.upload({"mine.toml": converter}, "Open a converter's TOML file")
     Path("mine.toml").write_bytes(converter)
+    expect(tab.field("Converter")).to_have_value("AD7686")
+    tab.upload({"mine.toml": b"bits = 99"}, "Open a converter's TOML file")
+    expect(tab.beside("Converter")).to_contain_text("The AD7686 stays chosen")
     tab.pick("Format of the bank", "times")
     tab.flip("Play one frame for each trigger")
     tab.shows("--on-chip --variance 0.5 --seed 1 --board arty-a7-35 --triggered --adc mine.toml")

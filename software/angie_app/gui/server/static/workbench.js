@@ -1,5 +1,7 @@
-// The little that must happen in the browser: axis labels, zooming by keyboard, and copying.
+// The little that must happen in the browser: axis labels, zooming by keyboard, copying, leaving.
 const angie = {
+  unsaved: false, // whether a capture runs, or its recording has not been saved
+
   tick(value) {
     if (typeof value !== "number" || !Number.isFinite(value)) return "–";
     const short = Number(value.toPrecision(5));
@@ -23,7 +25,7 @@ const angie = {
     event.preventDefault();
     const [factor, shift] = moves[event.key];
     const before = shown.end - shown.start;
-    const width = Math.min(100, Math.max(0.1, before) * factor);
+    const width = Math.min(100, Math.max(0.001, before) * factor);
     const middle = shown.start + before * (0.5 + shift);
     const start = Math.max(0, Math.min(100 - width, middle - width / 2));
     chart.dispatchAction({ type: "dataZoom", start, end: start + width });
@@ -35,3 +37,6 @@ const angie = {
     Quasar.Notify.create({ message: "Copied", timeout: 1000 });
   },
 };
+
+addEventListener("beforeunload", (event) => angie.unsaved && event.preventDefault());
+addEventListener("pagehide", () => window.did_handshake && emitEvent("leaving"));
