@@ -5,25 +5,18 @@ python benchmarks/workbench.py [design|capture]
 The capture needs Linux.
 """
 
-import math
 import os
-import select
 import shutil
 import statistics
 import sys
 import tempfile
 import time
-import tty
-from multiprocessing import get_context
 from pathlib import Path
 
-import numpy as np
-
 import angie
-from angie.link.protocol import Reply
+from paced_board import paced
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.link import FakeBoard, looped_steps, packed
 from support.workbench import Server, Tab, chromium
 
 # A preset, a count, and how many updates to time.
@@ -52,7 +45,7 @@ UPDATE = """async (input, seed) => {
 }"""
 
 # Nearly all that the link carries. The bank is a whole number of packets, and of the tone's cycles.
-SPEC, PATTERNS, PACKET = angie.Spec("1ms", "1us", "180kHz", "3us"), 20, 120
+SPEC, PATTERNS = angie.Spec("1ms", "1us", "180kHz", "3us"), 20
 
 # From a key in the sidebar until the server's new hint is on the page.
 ANSWER = """async (input) => {
@@ -84,31 +77,6 @@ def design(tab: Tab) -> None:
         seconds = time_updates(tab, preset, count, repeats)
         name = preset.removeprefix("Paper: ")
         print(f"| {name} | {count:,} | {statistics.median(seconds):.2f} | {max(seconds):.2f} |")
-
-
-class PacedBoard(FakeBoard):
-    """It samples a tone by the clock, and drops what finds the system's 64 KiB of buffer full."""
-
-    def __init__(self) -> None:
-        super().__init__(SPEC)
-        steps = looped_steps(angie.generate(SPEC, PATTERNS, seed=1), PATTERNS)
-        codes = np.rint(2048 + 1500 * np.sin(math.tau * 0.4123 * steps)).astype(int).tolist()
-        self.payloads = [packed(codes[at : at + PACKET], 12) for at in range(0, len(codes), PACKET)]
-
-    def serve(self, port: int) -> None:
-        began = time.monotonic()
-        while True:
-            if select.select([port], [], [], 0.002)[0]:
-                self.write(os.read(port, 4096))
-            if not self.wanted:
-                began = time.monotonic()
-            while self.strobes < min(self.wanted, (time.monotonic() - began) * SPEC.rate):
-                if len(self.out) < 2**16:
-                    codes = self.payloads[self.strobes // PACKET % len(self.payloads)]
-                    self._send(Reply.SAMPLES, self.strobes.to_bytes(4, "little") + codes)
-                self.strobes += PACKET
-            while self.out and select.select([], [port], [], 0)[1]:
-                self.out = self.out[os.write(port, self.out) :]
 
 
 def mebibytes(process: int) -> float:
@@ -146,12 +114,8 @@ def capture(tab: Tab, server: Server, port: str) -> None:
 def main() -> None:
     parts = sys.argv[1:] or ["design", "capture"]
     browser_path = shutil.which("chromium") or sys.exit("this needs chromium on PATH")
-    if "capture" in parts:
-        board, port = os.openpty()
-        tty.setraw(port)
-        os.set_blocking(board, False)
-        get_context("fork").Process(target=PacedBoard().serve, args=[board], daemon=True).start()
     with (
+        paced(SPEC, PATTERNS) as board,
         tempfile.TemporaryDirectory() as folder,
         Server(Path(folder), "--no-browser") as server,
         chromium(browser_path) as browser,
@@ -161,7 +125,7 @@ def main() -> None:
         if "design" in parts:
             design(tab)
         if "capture" in parts:
-            capture(tab, server, os.ttyname(port))
+            capture(tab, server, board.port)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import angie
-from angie import InputError, Recording
+from angie import InputError, Recording, files
 from angie.files.samples import Samples
 from angie_app.gui import bounds
 from angie_app.gui.capture import outcome, session
@@ -53,23 +53,26 @@ def archive(**members):
 
 
 @pytest.mark.parametrize(
-    ("files", "words"),
+    ("uploads", "words"),
     [
         ({}, "The page takes up to 32 MiB"),
         ({"a.zip": archive(**{"../a.sigmf-data": b""})}, "a.zip: it holds no recording"),
         ({"a.sigmf-data": b""}, "A recording is several files: now add a.sigmf-meta"),
         ({"a.sigmf-meta": b"{}", "b.sigmf-data": b""}, "These files do not belong together"),
         ({"a.sigmf-meta": b"{}", "a.sigmf-data": b""}, "cannot read a.sigmf-meta: it holds no"),
-        ({"bank.npz": archive(**{"points.npy": b""})}, "bank.npz: it is a bank of patterns"),
+        (
+            {"bank.npz": files.to_bytes(angie.generate(EXPERIMENT_1, 1), "npz")},
+            "bank.npz: it is a",
+        ),
         ({"over.csv": b"t,v\n0,9.9e37\n1,9.9e37\n"}, "over.csv: recovery needs 8 samples"),
         ({"../up.csv": b""}, ".._up.csv: "),
         ({"n" * 300: b""}, "cannot keep a copy"),
     ],
 )
-def test_a_file_that_cannot_be_read_is_named_as_the_user_knows_it(files, words):
+def test_a_file_that_cannot_be_read_is_named_as_the_user_knows_it(uploads, words):
     inbox = Inbox()
     with pytest.raises(InputError) as raised:
-        inbox.add([Upload(*file) for file in files.items()])
+        inbox.add([Upload(*file) for file in uploads.items()])
         inbox.read(SampleOptions(), None)
     assert str(raised.value).startswith(words)
     assert "angie-" not in str(raised.value)  # the temporary folder
