@@ -9,7 +9,7 @@ from angie.bank import Bank
 from angie.errors import SetupError
 from angie.recovery import Recovery, folding
 from angie.recovery.description import Parts
-from angie.recovery.models import MODELS, headline
+from angie.recovery.models import headline, tables
 from angie.recovery.spectrum.density import Spectrum
 from angie.system.atomic import PathLike
 
@@ -38,9 +38,9 @@ def plot(thing: Drawable, path: PathLike | None) -> "Figure":
 
 def as_html(thing: Drawable) -> str:
     """What it is, its warnings, its tables, and with the plot extra its picture."""
-    title, tables = repr(thing), []
+    title, parts = repr(thing), []
     if isinstance(thing, Recovery):
-        title, tables = headline(thing), MODELS[thing.model].tables(thing, "")
+        title, parts = headline(thing), tables(thing, "")
     elif isinstance(thing, folding.Folded):
         title = folding.headline(thing)
     elif isinstance(thing, Spectrum):
@@ -51,7 +51,7 @@ def as_html(thing: Drawable) -> str:
         picture = f'<img alt="{escape(title)}" src="data:image/png;base64,{data}">'
     except SetupError as error:
         picture = f"<p>{escape(f'No picture: {error}')}</p>"
-    return f"<p><b>{escape(title)}</b></p>{''.join(_marked_up([*warnings, *tables]))}{picture}"
+    return f"<p><b>{escape(title)}</b></p>{''.join(_marked_up([*warnings, *parts]))}{picture}"
 
 
 def _marked_up(parts: Parts) -> Iterator[str]:

@@ -3,15 +3,15 @@
 from angie.plots.canvas import Figure
 from angie.plots.panels import panel_figure
 from angie.recovery import folding
-from angie.recovery.models import MODELS, headline
+from angie.recovery.models import headline, panels
 from angie.recovery.result import Recovery
 
 
 def recovery_figure(found: Recovery) -> Figure:
-    """The model's own two panels."""
+    """The model's own panels."""
     is_sparse = found.sparse or found.model != "tones"
     title = headline(found) + ": NOT SPARSE" * (not is_sparse)
-    return panel_figure(title, MODELS[found.model].panels(found))
+    return panel_figure(title, panels(found))
 
 
 def folded_figure(folded: folding.Folded) -> Figure:

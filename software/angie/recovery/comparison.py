@@ -13,6 +13,7 @@ from angie.errors import InputError, quoted, whole_number
 from angie.generation.drawing import generate
 from angie.recovery.arrays import Floats
 from angie.recovery.result import Recovery, Tone, sum_of_tones
+from angie.recovery.samples.seconds import as_seconds
 from angie.recovery.solver import MOST_TONES, recover
 from angie.spec import Spec
 from angie.units import Quantity, format_frequency, parse_frequency
@@ -31,7 +32,7 @@ class Comparison:
 
     def signal(self, times: ArrayLike) -> Floats:
         """The signal without its noise."""
-        return sum_of_tones(self.tones, times)
+        return sum_of_tones(self.tones, as_seconds(times))
 
 
 def compare(

@@ -1,6 +1,7 @@
 """Equivalent-time sampling: the triggered frames of a repeating waveform, laid over each other."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
@@ -9,10 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from angie.errors import InputError, quoted
 from angie.recording import Recording
 from angie.recovery.arrays import Floats, Indices
+from angie.recovery.channels import numbered, together
 from angie.recovery.description import DEPTH, Panel, Trace, decibels, share, trust
 from angie.recovery.result import WARNED
 from angie.recovery.samples.grid import Band
 from angie.recovery.samples.screening import Screened, without_strays
+from angie.recovery.samples.seconds import as_seconds
 from angie.showing import Shown
 from angie.units import counted, format_frequency, format_time
 
@@ -51,6 +54,8 @@ class Folded(Shown):
         signal's RMS.
     left_out : int
         How many of the samples were glitches or no-data markers.
+    channels : tuple of Folded
+        As for a `Recovery`: one for each channel, if there are several.
     """
 
     times: NDArray[np.float64] = field(repr=False)
@@ -64,6 +69,7 @@ class Folded(Shown):
     _: KW_ONLY
     waveform_error: float = 0.0
     left_out: int = 0
+    channels: tuple["Folded", ...] = field(default=(), repr=False)
 
     @property
     def never_hit(self) -> NDArray[np.int64]:
@@ -86,9 +92,11 @@ class Folded(Shown):
         Returns
         -------
         array of float
-            In the shape of `times`.
+            In the shape of `times`. Several channels add a last axis.
         """
-        return np.interp(np.asarray(times, np.float64), self.times, self.values)
+        if self.channels:
+            return np.stack([each.waveform(times) for each in self.channels], axis=-1)
+        return np.interp(as_seconds(times), self.times, self.values)
 
 
 def fold(recording: Recording, *, keep_all: bool = False) -> Folded:
@@ -117,6 +125,9 @@ def fold(recording: Recording, *, keep_all: bool = False) -> Folded:
         raise InputError(
             f"folding needs a recording with a trigger and some samples, not {quoted(recording)}"
         )
+    if recording.channels > 1:
+        each = map(recording.channel, range(recording.channels))
+        return together([fold(channel, keep_all=keep_all) for channel in each])
     spec, trigger = recording.spec, recording.trigger
     if spec.grid_points > _MOST_STEPS:
         raise InputError(
@@ -173,8 +184,10 @@ def headline(folded: Folded) -> str:
     )
 
 
-def panels(folded: Folded) -> tuple[Panel, Panel, Panel]:
+def panels(folded: Folded) -> Sequence[Panel]:
     """The waveform with the steps never hit marked on it, its spectrum, and each step's count."""
+    if folded.channels:
+        return numbered(panels(each)[:2] for each in folded.channels)
     missed = folded.hits == 0
     traces = [Trace("rebuilt", folded.times, folded.values)]
     if missed.any():

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from angie.recovery.arrays import Floats, Values
 from angie.recovery.periodogram import periodogram
+from angie.recovery.samples.seconds import as_seconds
 from angie.showing import Shown
 
 POOR = 0.15  # a result that misses by more than this share of the RMS is not to be trusted
@@ -59,6 +60,12 @@ class Recovery(Shown):
     left_out : int
         How many of the samples were glitches, no-data markers, clipped or repeats. The warnings
         say which.
+    channels : tuple of Recovery
+        A result for each channel, if there are several. This one's `waveform_error` is then the
+        worst of theirs, and its `left_out`, `warnings` and `waveform` cover them all. The rest
+        is channel 0's, and `details` has `shared_tones` too.
+    epoch : numpy.datetime64 or None
+        The date of time 0, which is the earliest sample's, if the times were dates.
     tones : tuple of Tone
         Strongest first: the tones, the harmonics or the decaying lines. With `bands` and
         `varying`, the steady tones beside the rest of the signal, if there are any.
@@ -102,24 +109,29 @@ class Recovery(Shown):
     _: KW_ONLY
     waveform_error: float = 0.0
     left_out: int = 0
+    epoch: np.datetime64 | None = None
+    channels: tuple["Recovery", ...] = field(default=(), repr=False)
 
     def waveform(self, times: ArrayLike) -> Values:
         """The rebuilt signal.
 
         Parameters
         ----------
-        times : array of float
-            Any instants, in seconds. Outside the recording, `bands` and `varying` know only
-            the offset.
+        times : array
+            Any instants, as seconds, quantities, durations or dates. Outside the recording, `bands`
+            and `varying` know only the offset.
 
         Returns
         -------
         array
-            In the shape of `times`, and complex if the values were.
+            In the shape of `times`, and complex if the values were. Several channels add a last
+            axis.
         """
+        if self.channels:
+            return np.stack([each.waveform(times) for each in self.channels], axis=-1)
+        instants = as_seconds(times, self.epoch)
         if self._signal is None:
-            return self.offset + sum_of_tones(self.tones, times)
-        instants = np.asarray(times, np.float64)
+            return self.offset + sum_of_tones(self.tones, instants)
         return self._signal(instants.ravel()).reshape(instants.shape)
 
     def spectrum(self, top_hz: float | None = None) -> tuple[Floats, Floats]:

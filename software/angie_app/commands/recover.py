@@ -8,14 +8,16 @@ from typer import Option
 from angie.system.atomic import require_writable
 from angie_app import output
 from angie_app.flags import with_flags
-from angie_app.options.common import Json, SpecOptions, grouped
+from angie_app.options.common import Json, SpecOptions, Threads, grouped
 from angie_app.options.samples import (
     KeepAll,
     SampleOptions,
     SamplesPath,
     reading_data,
     reading_rows,
+    stated_grid,
 )
+from angie_app.options.signal import ResponseOptions
 
 
 @grouped
@@ -23,6 +25,7 @@ def command(
     path: SamplesPath,
     given: SpecOptions,
     table: SampleOptions,
+    response: ResponseOptions,
     model: Annotated[
         str,
         Option(
@@ -40,6 +43,11 @@ def command(
         float, Option(metavar="RATIO", help="Leave out tones below this part of the strongest.")
     ] = 0.001,
     keep_all: KeepAll = False,
+    iq: Annotated[bool, Option("--iq", help="Take two channels as I and Q of one signal.")] = False,
+    flatten: Annotated[
+        bool,
+        Option("--flatten", help="Divide out the input's response, in size and phase."),
+    ] = False,
     waveform: Annotated[
         Path | None,
         Option(
@@ -55,12 +63,14 @@ def command(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the result, as .png, .svg or .pdf.")
     ] = None,
+    threads: Threads = None,
     as_json: Json = False,
 ) -> None:
     """Rebuild the signal from a recording, or from a table of times and values.
 
     It may be tones, a periodic waveform, decaying lines, occupied bands, or sweeps and hops.
     The first line says how far the rebuilt waveform is likely to be from the true one.
+    Each channel is recovered, with the relative phase of the tones that they share.
     A triggered recording is folded into one waveform, unless --model is given.
     Of SPEC only the grid counts. Without it, the grid is inferred from the times.
 
@@ -68,10 +78,11 @@ def command(
       angie recover tone.sigmf-meta --plot spectrum.png
       angie recover samples.csv --grid 1us --model bands --waveform rebuilt.csv
     """
-    from angie.recording import is_triggered
+    import numpy as np
+
     from angie.recording.uniform import check_waveform, write_waveform
     from angie.recovery import recover
-    from angie.recovery.judging.advice import beyond_bandwidth
+    from angie.recovery.flattening import response_in_words, stated_input
     from angie_app.reports.folded import report_folded
     from angie_app.reports.recovery import recovery_data, recovery_lines
 
@@ -83,10 +94,16 @@ def command(
         check_waveform(waveform, path)
     if plot is not None:
         require_writable(plot)
-    if model == "auto" and is_triggered(path):
-        report_folded(path, keep_all, waveform, waveform_step, plot, as_json)
+    samples, grid, recording = table.load(path, stated_grid(given), iq)
+    is_plain = model == "auto" and not flatten and not np.iscomplexobj(samples.values)
+    if recording and recording.trigger and is_plain:
+        report_folded(recording, keep_all, waveform, waveform_step, plot, as_json)
         return
-    samples, grid = table.read(path, given)
+    for note in samples.notes:
+        output.note(note)
+    stated = stated_input(
+        recording, response.bandwidth or samples.bandwidth, response.poles, response.settling
+    )
     with output.progress("Recovering") as progress:
         found = recover(
             samples.times,
@@ -97,17 +114,22 @@ def command(
             floor=floor,
             model=model,
             keep_all=keep_all,
+            flatten=flatten,
+            bandwidth=stated.bandwidth,
+            poles=stated.poles if stated.bandwidth else None,
+            settling=stated.settling,
+            threads=threads,
             progress=progress,
         )
-    lines = recovery_lines(found, "V" * samples.in_volts, model == "auto", reading_rows(samples))
+    rows = [*[("flattened", response_in_words(stated))] * flatten, *reading_rows(samples)]
+    lines = recovery_lines(found, "V" * samples.in_volts, model == "auto", rows)
     if waveform is not None:
         uniform = write_waveform(waveform, found, waveform_step, samples.in_volts)
         lines.append(f"wrote {waveform}: {uniform}")
     if plot is not None:
         found.plot(plot)
         lines.append(f"wrote {plot}")
-    warnings = [*found.warnings, *beyond_bandwidth(found, samples.bandwidth)]
-    for warning in warnings:
+    for warning in found.warnings:
         output.warning(warning)
-    data = {**recovery_data(found), "warnings": list(map(with_flags, warnings))}
+    data = {**recovery_data(found), "warnings": list(map(with_flags, found.warnings))}
     output.result(data | reading_data(samples), lines, as_json)

@@ -55,9 +55,7 @@ class SampleOptions:
         self, path: Path, given: SpecOptions, iq: bool = False
     ) -> tuple["Samples", Quantity | None]:
         """The samples, and their grid if the flags or the file state one. Prints any notes."""
-        values = given.values()
-        grid = given.require().grid if {"duration", "rate"} <= set(values) else values.get("grid")
-        samples, grid, _ = self.load(path, grid, iq)
+        samples, grid, _ = self.load(path, stated_grid(given), iq)
         for note in samples.notes:
             output.note(note)
         return samples, grid
@@ -76,6 +74,12 @@ class SampleOptions:
             grid = recording.spec.grid
         account = replace(samples.account, step_s=_step(samples, grid))
         return replace(samples, account=account), grid, recording
+
+
+def stated_grid(given: SpecOptions) -> Quantity | None:
+    """The grid that the flags give, alone or in a whole spec."""
+    values = given.values()
+    return given.require().grid if {"duration", "rate"} <= set(values) else values.get("grid")
 
 
 def reading_rows(samples: "Samples") -> list[tuple[str, str]]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from angie.recording import load_recording
+from angie.recording import Recording
 from angie.recording.uniform import write_waveform
 from angie.recovery.folding import fold, runs_never_hit
 from angie.units import counted, format_time
@@ -13,7 +13,7 @@ from angie_app.reports.recovery import trust_line
 
 
 def report_folded(
-    path: Path,
+    recording: Recording,
     keep_all: bool,
     waveform: Path | None,
     waveform_step: str | None,
@@ -21,7 +21,7 @@ def report_folded(
     as_json: bool,
 ) -> None:
     """Fold the recording, write the files that were asked for, and print the summary."""
-    folded, written = fold(load_recording(path), keep_all=keep_all), []
+    folded, written = fold(recording, keep_all=keep_all), []
     if waveform is not None:
         written.append(f"wrote {waveform}: {write_waveform(waveform, folded, waveform_step, True)}")
     if plot is not None:
@@ -46,6 +46,18 @@ def report_folded(
         "max_frequency_hz": folded.max_frequency_hz,
         "warnings": list(map(with_flags, folded.warnings)),
     }
+    if folded.channels:
+        data["channels"] = [
+            {
+                "waveform_error": each.waveform_error,
+                "left_out": each.left_out,
+                "scatter": each.scatter,
+            }
+            for each in folded.channels
+        ]
+    swings = (
+        f"{x.values.min():.3f} to {x.values.max():.3f} V" for x in folded.channels or [folded]
+    )
     first, last = (format_time(time, 4) for time in folded.times[[0, -1]])
     scatter = "unknown, as no step was hit twice"
     if folded.scatter is not None:
@@ -56,7 +68,7 @@ def report_folded(
         ("never hit", f"{missed:,}" if missed else "none"),
         ("trigger", f"±{format_time(folded.trigger_uncertainty_s, 3)}"),
         ("scatter", scatter),
-        ("waveform", f"{folded.values.min():.3f} to {folded.values.max():.3f} V"),
+        ("waveform", "; ".join(swings)),
         *left_out_rows(folded.left_out),
     ]
     output.result(

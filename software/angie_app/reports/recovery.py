@@ -1,5 +1,6 @@
 """A recovery as lines for people, and as JSON."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from angie.recovery import Recovery
 from angie.recovery.description import amount, share
-from angie.recovery.models import MODELS
+from angie.recovery.models import tables
 from angie.recovery.result import POOR
 from angie.units import format_frequency
 from angie_app import output
@@ -30,6 +31,7 @@ def recovery_data(found: Recovery) -> dict[str, Any]:
         "samples": len(found.times),
         "max_frequency_hz": found.max_frequency_hz,
         **found.details,
+        **({"channels": list(map(recovery_data, found.channels))} if found.channels else {}),
     }
 
 
@@ -44,13 +46,18 @@ def recovery_lines(
 ) -> list[str]:
     """The error, the model's tables, and a summary that ends with the rows on `reading`."""
     lines = [trust_line(found.waveform_error), ""]
-    for part in MODELS[found.model].tables(found, unit):
+    for part in tables(found, unit):
         lines += [part] if isinstance(part, str) else output.columns(part)
+
+    def each(text: Callable[[Recovery], str]) -> str:
+        return "; ".join(map(text, found.channels or [found]))
+
+    held_out = each(lambda one: share(one.held_out_error))
     summary = [
-        ("model", found.model + ", chosen by held-out samples" * was_chosen),
-        ("offset", amount(found.offset, unit)),
-        ("residual", f"{found.residual:.2%} of the signal's RMS"),
-        ("held out", f"{share(found.held_out_error)} on samples that the fit did not see"),
+        ("model", each(lambda one: one.model) + ", chosen by held-out samples" * was_chosen),
+        ("offset", each(lambda one: amount(one.offset, unit))),
+        ("residual", each(lambda one: f"{one.residual:.2%}") + " of the signal's RMS"),
+        ("held out", f"{held_out} on samples that the fit did not see"),
         (
             "searched",
             f"{len(found.times):,} samples, to {format_frequency(found.max_frequency_hz)}",

@@ -105,3 +105,30 @@ def test_a_marker_is_left_out_unless_every_sample_is_kept(cli, steps, command):
     assert f"(-999 at {steps[123] / 1000:g} s)" in done.err and "--keep-all" in done.err
     assert re.search(r"left out +1 sample", cli(command, "log.csv").out)
     assert cli(command, "log.csv", "--keep-all", "--json").json["left_out"] == 0
+
+
+@pytest.mark.slow
+def test_two_simulated_channels_give_their_phase_and_an_iq_tone(cli):
+    angie.generate(EXPERIMENT_1, 2, seed=1).save("bank.npz")
+    capture = "capture bank.npz --port sim --channels 2 --tone 400kHz --frames 2 -o iq"
+    assert cli(*capture.split()).status == 0
+    both = cli("recover", "iq", "--json", "-o", "both.npy", "--plot", "both.png").json
+    (shared,) = both["shared_tones"]
+    assert shared["relative_phases"][1] == pytest.approx(-np.pi / 2, abs=0.001)
+    assert len(both["channels"]) == 2 and np.load("both.npy").shape[1] == 2
+    assert re.search(r"400 kHz +1 .* -(90\.0|89\.9)\d°", cli("recover", "iq").out)
+    (joined,) = cli("recover", "iq", "--iq", "--json").json["tones"]
+    assert joined["frequency_hz"] == pytest.approx(400e3, abs=1)
+    assert joined["amplitude"] == pytest.approx(shared["amplitudes"][0], rel=0.001)
+
+
+def test_flatten_takes_the_recordings_bandwidth_or_a_flag(cli, steps):
+    values = (np.exp(2j * np.pi * 412e3 * GRID[steps]) / (1 + 412j / 94.6)).real
+    Recording(EXPERIMENT_1, steps, values, converter="xadc", bandwidth=94.6e3).save("take")
+    Recording(EXPERIMENT_1, steps, values).save("take.csv")
+    for arguments in ["take"], ["take.csv", "--bandwidth", "94.6kHz"]:
+        (found,) = cli("recover", *arguments, "--flatten", "--json").json["tones"]
+        assert (found["amplitude"], found["phase"]) == pytest.approx((1, 0), abs=1e-4)
+    assert "filter of 1 pole at 94.6 kHz" in cli("recover", "take", "--flatten").out
+    refused = cli("recover", "take.csv", "--flatten")
+    assert refused.status == 2 and "--bandwidth" in refused.err

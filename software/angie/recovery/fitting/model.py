@@ -1,5 +1,6 @@
 """What every model of a signal gives back."""
 
+import cmath
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from angie.errors import InputError
 from angie.recovery.arrays import Floats, Mask, Values, rms
 from angie.recovery.description import Panel, Parts, first_samples, line_spectrum, tone_table
 from angie.recovery.fitting.task import Task
@@ -17,6 +19,7 @@ from angie.recovery.result import Recovery, Tone
 
 Advance = Callable[[float], None]  # takes the share of a step that is done
 Noise = Callable[[int], Values]  # gives so many values
+Boost = Callable[[Any], Values]  # the complex gain at some frequencies, in hertz
 
 
 class Model(ABC):
@@ -56,6 +59,10 @@ class Model(ABC):
     def waveform(self, times: Floats) -> Values:
         """The signal in the user's units."""
         return self.task.mean + self.task.scale * self.at(times)
+
+    def flattened(self, boost: Boost) -> "Model":
+        """A copy whose waveform, tones and details are those after a filter."""
+        raise InputError(f'the model "{self.name}" cannot be flattened: name another `model`')
 
     # How a result is shown, by the command line, the workbench and `Recovery.plot`.
 
@@ -164,9 +171,24 @@ class Model(ABC):
         burst *= burst > seen / 2 and not self.leaves_white_noise
         return math.hypot(seen, self.replay_error, self.unseen_error(), burst)
 
+    def error_gain(self, boost: Boost) -> float:
+        """By how much such a filter raises the waveform's error. Every line has as much of it."""
+        return rms(boost([tone.frequency_hz for tone in self.tones()] or [0.0]))
+
     def doubts(self) -> Iterable[str]:
         """Warnings that only this model can give."""
         return ()
+
+
+def boosted(tone: Tone, boost: Boost) -> Tone:
+    """The tone after a filter."""
+    size, turn = cmath.polar(complex(boost(tone.frequency_hz)))
+    return replace(
+        tone,
+        amplitude=size * tone.amplitude,
+        phase=math.remainder(tone.phase + turn, math.tau),
+        amplitude_error=size * tone.amplitude_error,
+    )
 
 
 def cautious_rms(misses: Floats) -> float:

@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from angie.system.machine import thread_count
 
-T, R = TypeVar("T"), TypeVar("R")
+T = TypeVar("T")
+R = TypeVar("R")
 
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
 

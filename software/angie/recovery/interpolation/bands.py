@@ -90,8 +90,7 @@ class Bands(Interpolated):
     def _bands(self, frequencies: Floats, density: Floats) -> list[dict[str, float]]:
         """The runs of the density above what the held-out error would spread, strongest first."""
         task, spacing = self.task, float(frequencies[1] - frequencies[0])
-        rate = len(task.values) / task.span / (1 if task.is_complex else 2)
-        noise = (self.held_out_error * task.scale) ** 2 / rate
+        noise = self.noise_density
         above = np.flatnonzero(density > max(noise, task.floor**2 * density.max()))
         bands = []
         for run in np.split(above, np.flatnonzero(np.diff(above) > 4) + 1):

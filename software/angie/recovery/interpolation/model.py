@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -11,7 +12,7 @@ import numpy as np
 
 from angie.recovery.arrays import Floats, Mask, Values, rms
 from angie.recovery.description import Parts, tone_table
-from angie.recovery.fitting.model import Advance, Model
+from angie.recovery.fitting.model import Advance, Boost, Model
 from angie.recovery.fitting.task import Task
 from angie.recovery.fitting.threads import mapped
 from angie.recovery.fitting.zoom import occupied_range
@@ -92,6 +93,30 @@ class Interpolated(Model):
 
     def at(self, times: Floats) -> Values:
         return self.level + self.lattice.interpolated(self.whole.points, times)
+
+    def flattened(self, boost: Boost) -> Self:
+        from scipy import fft
+
+        points, flat = self.whole.points, copy(self)
+        cycles = fft.fftfreq(length := fft.next_fast_len(len(points) + 4 * MARGIN))
+        # A real signal's negative frequencies mirror its positive ones.
+        shift = self.lattice.shift * (1 if self.task.is_complex else np.sign(cycles))
+        gains = boost((cycles + shift) / self.lattice.step) * self.lattice.holds(cycles)
+        after = fft.ifft(fft.fft(points, length) * gains)[: len(points)]
+        flat.whole = replace(self.whole, points=after if self.task.is_complex else after.real)
+        return flat
+
+    def error_gain(self, boost: Boost) -> float:
+        """A Wiener filter's error is like the signal where that is weak, and level elsewhere."""
+        _, frequencies, (density,) = self.densities(window_points(_WINDOWS[-1], self.gap), 1)
+        weights = np.minimum(density, self.noise_density) + 1e-300
+        return math.sqrt(np.average(np.abs(boost(frequencies)) ** 2, weights=weights))
+
+    @property
+    def noise_density(self) -> float:
+        """The power density that the held-out error would spread over the band."""
+        rate = len(self.task.values) / self.task.span / (1 if self.task.is_complex else 2)
+        return (self.held_out_error * self.task.scale) ** 2 / rate
 
     def offset(self) -> complex:
         level = (

@@ -88,9 +88,8 @@ class Gabor(Transform):
         halves = points.reshape(-1, self.width // 2)
         windows = np.empty((len(halves), 2, self.width // 2), points.dtype)
         windows[:, 0], windows[:-1, 1], windows[-1, 1] = halves, halves[1:], halves[0]
-        windows = windows.reshape(len(halves), -1)
-        windows *= self._window
-        return self._fft(windows)
+        windows *= self._window.reshape(2, -1)
+        return self._fft(windows.reshape(len(halves), -1))
 
     def inverse(self, cells: Values) -> Values:
         windows = self._ifft(cells)

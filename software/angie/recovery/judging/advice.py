@@ -130,7 +130,8 @@ def beyond_bandwidth(found: Recovery, bandwidth: float | None) -> list[str]:
     if (highest := max(map(abs, frequencies), default=0)) > bandwidth:
         return [
             f"the signal reaches {format_frequency(float(highest), 4)}, beyond {reach}: what is "
-            "above that is stronger at the input than it shows here, and shifted in phase"
+            "above that is stronger at the input than it shows here, and shifted in phase; "
+            "`flatten=True` undoes that"
         ]
     return [
         f"the search went to {format_frequency(found.max_frequency_hz, 3)}, beyond {reach}: "

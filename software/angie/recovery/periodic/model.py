@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,11 +25,12 @@ from angie.recovery.description import (
     table,
     value_name,
 )
-from angie.recovery.fitting.model import Model, Noise, cautious_rms
+from angie.recovery.fitting.model import Boost, Model, Noise, boosted, cautious_rms
 from angie.recovery.fitting.problem import Problem
 from angie.recovery.fitting.task import Task
 from angie.recovery.periodic.cycle import MOST_HARMONICS, Cycle, fit_cycle
 from angie.recovery.periodic.fundamental import from_lags, from_tones
+from angie.recovery.periodic.series import Edges
 from angie.recovery.result import WARNED, Recovery, Tone
 from angie.units import format_frequency, format_time
 
@@ -96,6 +99,15 @@ class Periodic(Model):
     def at(self, times: Floats) -> Values:
         return self.cycle.at(times - self.middle)
 
+    def flattened(self, boost: Boost) -> "Periodic":
+        """Jumps become the harmonics that they have within the band."""
+        orders, phasors = self._phasors()
+        phasors = phasors * boost(orders * self.cycle.frequency)
+        flat = copy(self)
+        flat.cycle = replace(self.cycle, coefficients=phasors, edges=Edges())
+        flat._harmonics = {order: boosted(tone, boost) for order, tone in self._harmonics.items()}
+        return flat
+
     def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
         cycle, times = self.cycle, self.cycle.problem.times
         problem = replace(cycle.problem, values=cycle.at(times) + noise(len(times)))
@@ -119,16 +131,16 @@ class Periodic(Model):
         return self.task.mean + self.task.scale * (level if self.task.is_complex else level.real)
 
     def tones(self) -> tuple[Tone, ...]:
-        return self.task.strongest(self._harmonics().values())
+        return self.task.strongest(self._harmonics.values())
 
     def is_only_tones(self) -> bool:
-        return len(self._harmonics()) < self.task.max_tones and not len(self.cycle.edges.starts)
+        return len(self._harmonics) < self.task.max_tones and not len(self.cycle.edges.starts)
 
     def details(self) -> dict[str, Any]:
         harmonics = [
             {"order": order, "frequency_hz": tone.frequency_hz}
             | {"amplitude": tone.amplitude, "phase": tone.phase}
-            for order, tone in self._harmonics().items()
+            for order, tone in self._harmonics.items()
         ]
         return {
             "fundamental_hz": self.cycle.frequency,
@@ -194,14 +206,22 @@ class Periodic(Model):
         )
         return float(gaps[gaps > widest].sum())
 
-    def _harmonics(self) -> dict[int, Tone]:
-        """By order. With edges they go on for ever, and the list ends with the band."""
+    def _phasors(self) -> tuple[Values, Values]:
+        """The orders and their coefficients. Those of edges end with the band."""
         cycle, task = self.cycle, self.task
         count = cycle.count
         if len(cycle.edges.starts):
             count = max(count, int(np.clip(task.band.top / cycle.frequency, 9, MOST_HARMONICS)))
         orders = np.arange(-count, count + 1)
-        phasors = np.pad(cycle.coefficients, count - cycle.count) + cycle.edges.harmonics(orders)
+        return orders, np.pad(cycle.coefficients, count - cycle.count) + cycle.edges.harmonics(
+            orders
+        )
+
+    @cached_property
+    def _harmonics(self) -> dict[int, Tone]:
+        """Those that are clear of the noise, by order."""
+        cycle, task = self.cycle, self.task
+        orders, phasors = self._phasors()
         powers = np.abs(phasors) ** 2 * (orders != 0 if task.is_complex else orders > 0)
         is_clear = powers > max(_CLEAR * cycle.variance, task.floor**2 * powers.max())
         gain = task.scale * (1 if task.is_complex else 2)

@@ -121,7 +121,7 @@ def spectrum(
     """
     wanted = positive_quantity("resolution", resolution, parse_frequency)
     screened = _screened(given_samples(times, values, grid, keep_all), keep_all)
-    steps, samples, step, warnings = _on_steps(screened)
+    steps, samples, step, warnings = _on_steps(screened, grid is not None)
     bins = _bins(steps, step, wanted)
     offset = samples.mean().item()
     centred = samples - offset
@@ -152,12 +152,12 @@ def _screened(given: Given, keep_all: bool) -> Screened:
         ) from error
 
 
-def _on_steps(screened: Screened) -> tuple[Steps, Values, float, list[str]]:
+def _on_steps(screened: Screened, is_stated: bool) -> tuple[Steps, Values, float, list[str]]:
     """The steps from 0, one value at each, the length of a step, and any warnings."""
     band, (times, values) = screened.band, _with_stand_ins(screened)
     step, warnings = 0.5 / band.top, list(screened.warnings)
     if band.step is None:
-        warnings[: len(band.warnings)] = [
+        warnings[: len(band.warnings) * is_stated] = [
             f"the times are off the grid of {format_time(step)} and are moved onto it, which "
             f"spreads some of the power above {format_frequency(0.1 / step, 3)} over the band: "
             "check `grid` and the unit of `times`"

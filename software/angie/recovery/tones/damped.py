@@ -22,7 +22,7 @@ from angie.recovery.description import (
     line_spectrum,
     table,
 )
-from angie.recovery.fitting.model import Model, Noise
+from angie.recovery.fitting.model import Boost, Model, Noise
 from angie.recovery.fitting.problem import Problem, false_alarm_threshold
 from angie.recovery.fitting.task import Task
 from angie.recovery.periodogram import periodogram
@@ -46,7 +46,7 @@ class Damped(Model):
 
     def __init__(self, task: Task, start: float, fit: Poles, held_out_error: float) -> None:
         self.task, self.start, self.fit, self.held_out_error = task, start, fit, held_out_error
-        self.parameters = 1 + 4 * len(fit.lines)
+        self.parameters, self.gains = 1 + 4 * len(fit.lines), np.ones(len(fit.lines))
 
     @classmethod
     def fitted(cls, task: Task) -> "Damped | None":
@@ -80,7 +80,12 @@ class Damped(Model):
         return False
 
     def at(self, times: Floats) -> Values:
-        return self.fit.at(times - self.start)
+        return self.fit.at(times - self.start, self.gains)
+
+    def flattened(self, boost: Boost) -> "Damped":
+        flat = Damped(self.task, self.start, self.fit, self.held_out_error)
+        flat.gains = boost(self.fit.lines.imag / (2 * np.pi))
+        return flat
 
     def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
         times = self.fit.problem.times
@@ -164,10 +169,15 @@ class Damped(Model):
     @cached_property
     def _listed(self) -> list[tuple[Tone, float]]:
         """Each line as a tone, with its rate of decay."""
-        poles, scale = self.fit.lines, self.task.scale
+        poles, scale = self.fit.lines, self.task.scale * self.gains
         phasors = scale * self.fit.phasors * np.exp(-1j * poles.imag * self.start)
         frequency_errors, amplitude_errors = self.fit.errors()
-        columns = np.abs(phasors), np.angle(phasors), frequency_errors, scale * amplitude_errors
+        columns = (
+            np.abs(phasors),
+            np.angle(phasors),
+            frequency_errors,
+            abs(scale) * amplitude_errors,
+        )
         rows = np.column_stack([poles.imag / (2 * np.pi), *columns, -poles.real]).tolist()
         return sorted(((Tone(*row[:-1]), row[-1]) for row in rows), key=lambda x: -x[0].amplitude)
 

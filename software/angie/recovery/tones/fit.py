@@ -6,7 +6,7 @@ one Gram matrix. A complex value counts as two real ones, the second a quarter o
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -95,6 +95,11 @@ class Fit:
             total += abs(phasor) * (np.cos(angles) if total.dtype == float else np.exp(1j * angles))
         return total
 
+    def scaled(self, gains: Values) -> "Fit":
+        """With each phasor times its gain."""
+        phasors, offset = self.phasors * gains, self.linear[: self.problem.parts]
+        return replace(self, linear=np.hstack([offset, phasors.real, -phasors.imag]))
+
     def residuals(self) -> Values:
         """What the fit leaves of each value."""
         angles, phasors = angles_of(self.frequencies, self.problem.times), self.phasors
@@ -140,6 +145,16 @@ class Fit:
         along[tones, cosines], along[tones, count + cosines] = np.cos(phases), -np.sin(phases)
         variances = np.diag(covariance)[size:], ((along @ covariance) * along).sum(axis=1)
         return np.sqrt(np.abs(variances[0])) / self.problem.span, np.sqrt(np.abs(variances[1]))
+
+    def in_frequency(self, damping: float) -> tuple[Floats, Floats]:
+        """The cost's curvature and downward slope in the frequencies alone, in hertz."""
+        curvature, slope = self._linearised(damping)
+        size, span, noise = len(self.linear), self.problem.span, self.squares / self.freedom
+        absorbed = np.linalg.solve(curvature[:size, :size], curvature[:size, size:]).T
+        return (
+            (curvature[size:, size:] - absorbed @ curvature[:size, size:]) * span**2 / noise,
+            (slope[size:] - absorbed @ slope[:size]) * span / noise,
+        )
 
     def _step(self, damping: float) -> tuple[Floats, float]:
         """How to move the frequencies, by half a bin at most, and what that should gain."""

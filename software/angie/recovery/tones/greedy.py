@@ -72,8 +72,8 @@ class Greedy(ABC, Generic[L]):
             count = len(fit.lines)
             if count >= self.most or count - len(best.lines) >= self.patience:
                 break
-            if fit is best and (lines := self.leap(fit)) is not None:
-                larger = self.pruned(self.fit(lines))
+            if fit is best and (more := self.leap(fit)) is not None:
+                larger = self.pruned(self.fit(more))
                 if len(larger.lines) > count and self._is_better(larger, best):
                     best = fit = larger
                     continue

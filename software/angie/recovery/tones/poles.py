@@ -44,11 +44,13 @@ class Poles:
     def cost(self) -> float:
         return self.squares
 
-    def at(self, times: Floats) -> Values:
+    def at(self, times: Floats, gains: Values | float = 1.0) -> Values:
+        """The offset plus the lines, each times its gain."""
+        phasors = self.phasors * gains
         total = np.zeros(len(times), complex)
         for first in range(0, len(times), _CHUNK):
             real, imaginary = self._parts(times[first : first + _CHUNK])
-            total[first : first + _CHUNK] = self.phasors @ real + 1j * (self.phasors @ imaginary)
+            total[first : first + _CHUNK] = phasors @ real + 1j * (phasors @ imaginary)
         return self.offset + (total if self.problem.parts == 2 else total.real)
 
     def refined(self, is_hasty: bool = False) -> "Poles":

@@ -39,6 +39,7 @@ class Found:
     fit: Fit
     middle: float
     hidden: tuple[float, float] | None  # frequency and amplitude of a clear tone under the floor
+    frequency_errors: Floats | None = None  # if other channels sharpened the frequencies
 
 
 def find_tones(band: Band, values: Values, most: int, floor: float, guesses: Floats) -> Found:
@@ -120,8 +121,8 @@ def _first_window(times: Floats, slot: float, top: float) -> int:
     span = float(times[count - 1] - times[0])
     if span > _MOST_SLOTS * slot:
         finding = (
-            f"{count} samples in {format_time(span)} are too few for a search up to "
-            f"{format_frequency(top)}"
+            f"{len(times):,} samples in {format_time(float(times[-1] - times[0]))} are too few "
+            f"for a search up to {format_frequency(top)}"
         )
         lower = format_frequency(0.24 * _MOST_SLOTS / span, 2)
         advice = f"give a `max_frequency` of {lower} or less, or check the unit of `times`"

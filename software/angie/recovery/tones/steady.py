@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -9,10 +10,8 @@ import numpy as np
 
 from angie.errors import Message
 from angie.recovery.arrays import Floats, Values
-from angie.recovery.description import (
-    counted_lines,
-)
-from angie.recovery.fitting.model import Model, Noise
+from angie.recovery.description import counted_lines
+from angie.recovery.fitting.model import Boost, Model, Noise, boosted
 from angie.recovery.fitting.task import Task, held_out
 from angie.recovery.result import Recovery, Tone
 from angie.recovery.tones.clusters import as_drifting, clusters
@@ -32,6 +31,7 @@ class Tones(Model):
     def __init__(self, task: Task, found: Found) -> None:
         self.task, self.middle, self._under_floor = task, found.middle, found.hidden
         self.fit = fit = without_needless_offset(found.fit, task.mean / task.scale)
+        self._frequency_errors = found.frequency_errors
         self.held_out_error = fit.held_out_error(held_out(len(fit.problem.times)))
         self.parameters = 1 + 3 * len(fit)
 
@@ -46,6 +46,14 @@ class Tones(Model):
     def _at(self, fit: Fit, times: Floats) -> Values:
         rebuilt = fit.at_times(times - self.middle)
         return rebuilt if fit.problem.has_offset else rebuilt - self.task.mean / self.task.scale
+
+    def flattened(self, boost: Boost) -> "Tones":
+        flat = copy(self)
+        flat.fit = self.fit.scaled(boost(self.fit.frequencies))
+        flat._components = tuple(
+            sorted((boosted(tone, boost) for tone in self._components), key=lambda t: -t.amplitude)
+        )
+        return flat
 
     def replayed(self, noise: Noise) -> Callable[[Floats], Values]:
         problem = self.fit.problem.thinned(_MOST_REPLAYED)
@@ -67,6 +75,8 @@ class Tones(Model):
         fit, scale = self.fit, self.task.scale
         phasors = scale * fit.phasors * np.exp(-2j * np.pi * fit.frequencies * self.middle)
         frequency_errors, amplitude_errors = fit.errors()
+        if self._frequency_errors is not None:
+            frequency_errors = self._frequency_errors
         columns = np.abs(phasors), np.angle(phasors), frequency_errors, scale * amplitude_errors
         tones = (Tone(*row) for row in np.column_stack([fit.frequencies, *columns]).tolist())
         return tuple(sorted(tones, key=lambda tone: -tone.amplitude))
