@@ -12,7 +12,7 @@ import numpy as np
 
 import angie
 from angie.presets import PRESETS
-from angie.studies.tone_trials import parallel_map
+from angie.studies.workers import parallel_map
 from tables import heading, row
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

@@ -15,7 +15,7 @@ import numpy as np
 
 import angie
 from angie.generators import GENERATORS
-from angie.studies.tone_trials import parallel_map
+from angie.studies.workers import parallel_map
 from tables import heading, row
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

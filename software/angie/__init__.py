@@ -15,12 +15,13 @@ if TYPE_CHECKING:
     from angie.generation.drawing import generate, rebuild
     from angie.link import Device
     from angie.metrics import Metrics, evaluate
+    from angie.planning import Plan, ToneAdvice, plan, tune_for_tones
     from angie.recording import Recording, Trigger, load_recording
     from angie.recording.streaming import RecordingSummary, record
     from angie.recovery import Recovery, Tone, recover
     from angie.recovery.folding import Folded, fold
     from angie.recovery.spectrum.density import Spectrum, spectrum
-    from angie.studies import Advice, Sweep, ToneAdvice, sweep, tune, tune_for_tones
+    from angie.studies import Advice, Sweep, sweep, tune
 
 # Imported on first use, so that `import angie` does not wait for NumPy and Numba.
 _LATE = {
@@ -29,12 +30,13 @@ _LATE = {
     "generation.drawing": ("generate", "rebuild"),
     "link": ("Device",),
     "metrics": ("Metrics", "evaluate"),
+    "planning": ("Plan", "ToneAdvice", "plan", "tune_for_tones"),
     "recording": ("Recording", "Trigger", "load_recording"),
     "recording.streaming": ("RecordingSummary", "record"),
     "recovery": ("Recovery", "Tone", "recover"),
     "recovery.folding": ("Folded", "fold"),
     "recovery.spectrum.density": ("Spectrum", "spectrum"),
-    "studies": ("Advice", "Sweep", "ToneAdvice", "sweep", "tune", "tune_for_tones"),
+    "studies": ("Advice", "Sweep", "sweep", "tune"),
 }
 
 __all__ = [
@@ -48,6 +50,7 @@ __all__ = [
     "Folded",
     "InputError",
     "Metrics",
+    "Plan",
     "Recording",
     "RecordingSummary",
     "Recovery",
@@ -64,6 +67,7 @@ __all__ = [
     "generate",
     "load",
     "load_recording",
+    "plan",
     "rebuild",
     "record",
     "recover",

@@ -13,7 +13,7 @@ SPECTRUM_POINTS = 2**24
 # The longest frame that is optimised, in steps and in samples.
 OPTIMISE_POINTS = 2**20
 OPTIMISE_SAMPLES = 2**16
-# The longest frame on which generators are ranked by recovery.
-TONE_TRIAL_POINTS = 2**20
+# The longest signal that a plan tries, and the longest frame on which generators are ranked so.
+TRIAL_POINTS = 2**20
 # Times and frequencies lie within this many decades of 1 s and 1 Hz.
 DECADES = 30

@@ -1,5 +1,6 @@
 """The `angie` command: finds the subcommand, and turns errors into messages and exit statuses."""
 
+import gc
 import inspect
 import os
 import signal
@@ -15,8 +16,9 @@ from angie.errors import AngieError, CheckError
 from angie_app import output
 
 COMMANDS = (
-    "run", "spec", "generate", "check", "export", "simulate", "verilog", "core", "build", "boards",
-    "selftest", "sweep", "tune", "plot", "reproduce", "capture", "recover", "spectrum", "gui",
+    "plan", "run", "spec", "generate", "check", "export", "simulate", "verilog", "core", "build",
+    "boards", "selftest", "sweep", "tune", "plot", "reproduce", "capture", "recover", "spectrum",
+    "gui",
 )  # fmt: skip
 
 
@@ -36,6 +38,8 @@ def _top(
     """Random sampling for real converters, from a timing spec to a running FPGA.
 
     Example:
+      angie plan --adc ad7476a --signal channel --signal-width 200kHz \\
+        --max-frequency 5MHz --error=-35dB -o bank.npz
       angie run --duration 1ms --grid 1us --rate 100kHz --min-gap 5us \\
         --board icebreaker -o build
     """
@@ -83,6 +87,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """The console script."""
+    gc.set_threshold(50_000)  # importing makes many objects, and next to no garbage
     # Unwind on SIGTERM as on Ctrl-C, so that no half-written file stays behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     output.spell_out_signs()
@@ -95,4 +100,5 @@ def main() -> None:
     except OSError:  # Python would try again as it exits, and complain
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = status or 2
+    gc.freeze()  # or Python would search all of them for garbage as it exits
     sys.exit(status)

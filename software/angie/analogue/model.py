@@ -73,6 +73,11 @@ class InputModel:
                     )
         return cls(**figures)
 
+    @property
+    def is_flat(self) -> bool:
+        """Whether its `response` is 1 at every frequency."""
+        return self.bandwidth is None and not self.settling
+
     def response(self, hertz: ArrayLike) -> NDArray[np.complex128]:
         """The complex gain at these frequencies, once the capacitor has settled."""
         jf = 1j * np.asarray(hertz, np.float64)

@@ -35,7 +35,8 @@ class Played:
     middle: complex
     gain: float
     peak: float
-    mean: complex
+    mean: complex  # of the values
+    rms: float  # of the volts, about their mean
 
     @classmethod
     def of(cls, signal: DenseSignal, peak: float | None, usual: float) -> "Played":
@@ -44,11 +45,12 @@ class Played:
         A very long file's levels are those of pieces from all over it.
         """
         count = min(-(-signal.length // _PIECE), _MOST_PIECES)
-        ends, means = [], []
+        ends, means, powers = [], [], []
         for start in np.linspace(0, max(signal.length - _PIECE, 0), count).astype(int).tolist():
             piece = signal.read(start, start + _PIECE)
             ends += [[f(piece.real), f(piece.imag)] for f in (np.min, np.max)]
             means.append(piece.mean())
+            powers.append(piece.var())
         low, high = np.min(ends, axis=0), np.max(ends, axis=0)
         if not (reach := float((high - low).max() / 2)):
             raise InputError(f"{signal.name} holds no signal: every value is {low[0]:g}")
@@ -56,7 +58,8 @@ class Played:
             peak = reach if signal.in_volts or math.isinf(usual) else usual
         middle = complex(*(low + high) / 2)
         middle = middle if signal.is_complex else middle.real
-        return cls(signal, middle, peak / reach, peak, np.mean(means).item())
+        rms = math.sqrt(np.mean(powers) + np.var(means)) * peak / reach
+        return cls(signal, middle, peak / reach, peak, np.mean(means).item(), rms)
 
     def volts(self, first: int, count: int) -> NDArray[Any]:
         """So many points. Before the file and after it, they soon rest at its mean."""

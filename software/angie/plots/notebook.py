@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from angie.bank import Bank
 from angie.errors import SetupError
+from angie.planning import Plan
 from angie.recovery import Recovery, folding
 from angie.recovery.description import Parts
 from angie.recovery.models import headline, tables
@@ -16,15 +17,17 @@ from angie.system.atomic import PathLike
 if TYPE_CHECKING:
     from angie.plots.canvas import Figure
 
-Drawable = Bank | Recovery | folding.Folded | Spectrum
+Drawable = Bank | Plan | Recovery | folding.Folded | Spectrum
 
 
 def plot(thing: Drawable, path: PathLike | None) -> "Figure":
     """Its figure, which is saved too if there is a path."""
-    from angie.plots import bank_figure, canvas, recovery_figure, spectrum_figure
+    from angie.plots import bank_figure, canvas, plan_figure, recovery_figure, spectrum_figure
 
     if isinstance(thing, Bank):
         figure = bank_figure.bank_figure(thing)
+    elif isinstance(thing, Plan):
+        figure = plan_figure.plan_figure(thing)
     elif isinstance(thing, Recovery):
         figure = recovery_figure.recovery_figure(thing)
     elif isinstance(thing, Spectrum):
@@ -41,6 +44,8 @@ def as_html(thing: Drawable) -> str:
     title, parts = repr(thing), []
     if isinstance(thing, Recovery):
         title, parts = headline(thing), tables(thing, "")
+    elif isinstance(thing, Plan):
+        title, parts = thing.headline, list(thing.findings)
     elif isinstance(thing, folding.Folded):
         title = folding.headline(thing)
     elif isinstance(thing, Spectrum):

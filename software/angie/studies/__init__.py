@@ -1,7 +1,6 @@
 """Numerical experiments: sweeps, recommendations, and the paper's own."""
 
 from angie.studies.sweeps import Sweep, curves, log_variances, sweep
-from angie.studies.tone_tuning import ToneAdvice, tune_for_tones
 from angie.studies.trials import Trial
 from angie.studies.tuning import Advice, Candidate, advise, tune
 
@@ -9,12 +8,10 @@ __all__ = [
     "Advice",
     "Candidate",
     "Sweep",
-    "ToneAdvice",
     "Trial",
     "advise",
     "curves",
     "log_variances",
     "sweep",
     "tune",
-    "tune_for_tones",
 ]

@@ -1,7 +1,8 @@
 """Trials on the local cores or on a Dask cluster."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+import signal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from importlib.metadata import version
 from threading import Event
@@ -14,6 +15,7 @@ from angie.system import extras
 from angie.system.machine import thread_count
 
 Progress = Callable[[int, int], None]
+Mapper = Callable[..., Iterable[Any]]
 Submit = Callable[[Job], Future[Any]]
 
 _POLL_SECONDS = 0.1
@@ -37,7 +39,7 @@ def run_jobs(
     }
     resumed, report = len(done), progress or (lambda done, total: None)
     report(resumed, len(jobs))
-    with _local(threads) if scheduler is None else _cluster(scheduler) as submit:
+    with _local(threads) if scheduler is None else _remote(scheduler) as submit:
         running = {submit(job): key for job, key in zip(jobs, keys, strict=True) if key not in done}
         while running and not (cancel and cancel.is_set()):
             ended = wait(running, _POLL_SECONDS, FIRST_COMPLETED).done
@@ -52,6 +54,32 @@ def run_jobs(
 
 
 @contextmanager
+def parallel_map(threads: int | None, scheduler: str | None = None) -> Iterator[Mapper]:
+    """`map` on a cluster or over the cores, in processes, for work that holds Python's lock."""
+    workers = thread_count(threads)
+    if scheduler is not None:
+        with _cluster(scheduler, "run again") as executor:
+            yield executor.map
+        return
+    if workers == 1:
+        yield map
+        return
+    # Unlike the standard library's processes, these do not run the caller's script again.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(
+        workers,
+        initializer=signal.signal,  # Ctrl-C is the caller's to report
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+        env=dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1"),
+    )
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextmanager
 def _local(threads: int | None) -> Iterator[Submit]:
     # Threads will do: the kernels release the interpreter's lock.
     pool, stop = ThreadPoolExecutor(thread_count(threads)), Event()
@@ -63,7 +91,13 @@ def _local(threads: int | None) -> Iterator[Submit]:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[Submit]:
+def _remote(address: str) -> Iterator[Submit]:
+    with _cluster(address, "run again to resume") as executor:
+        yield lambda job: executor.submit(run_trial, job)
+
+
+@contextmanager
+def _cluster(address: str, then: str) -> Iterator[Executor]:
     distributed = extras.require("distributed", "cluster")
     try:
         client = distributed.Client(address, set_as_default=False)
@@ -74,15 +108,13 @@ def _cluster(address: str) -> Iterator[Submit]:
         ) from error
     with client:  # closing it cancels the jobs that are left
         _check_workers(client)
-        executor = client.get_executor(pure=False)
         try:
-            yield lambda job: executor.submit(run_trial, job)
+            yield client.get_executor(pure=False)
         except AngieError:
             raise
         except Exception as error:
             raise SetupError(
-                f"the Dask cluster failed ({type(error).__name__}: {error}): "
-                "mend it and run again to resume"
+                f"the Dask cluster failed ({type(error).__name__}: {error}): mend it and {then}"
             ) from error
 
 

@@ -47,7 +47,7 @@ def command(
       angie tune --duration 1ms --grid 1us --rate 100kHz --min-gap 5us
       angie tune --duration 1ms --grid 1us --rate 100kHz --min-gap 5us --tones 10
     """
-    from angie.studies import tune, tune_for_tones
+    from angie import tune, tune_for_tones
 
     spec = given.require()
     if trials is not None and tones is None:

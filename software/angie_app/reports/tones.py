@@ -7,7 +7,7 @@ from angie_app import output
 from angie_app.options.study import as_flags
 
 if TYPE_CHECKING:
-    from angie.studies.tone_tuning import Setting, ToneAdvice
+    from angie.planning.tones import Setting, ToneAdvice
 
 
 def data(advice: "ToneAdvice") -> dict[str, Any]:

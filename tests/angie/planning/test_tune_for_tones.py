@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import binomtest
 
 import angie
-from angie.studies import tone_tuning
-from angie.studies.tone_trials import Share, is_recovered
+from angie.planning.tones import Share
+from angie.planning.trial import SignalTrial
 from support import EXPERIMENT_1, steps_spec
 
 
@@ -16,20 +16,28 @@ def test_the_interval_is_wilsons(recovered, trials):
     assert Share(recovered, trials).interval == pytest.approx(tuple(expected), abs=1e-4)
 
 
-def test_random_points_recover_what_uniform_or_too_few_cannot():
-    drawn = angie.generate(EXPERIMENT_1, 1, seed=1).points[0]
-    patterns = drawn, np.arange(1, 1000, 10), drawn[:7]
-    assert [is_recovered(EXPERIMENT_1, 3, 1, 0, each) for each in patterns] == [True, False, False]
+def test_random_points_recover_what_uniform_ones_cannot():
+    def evenly(spec, count, variance, rng):
+        return np.tile(1 + spec.grid_points // spec.samples * np.arange(spec.samples), (count, 1))
+
+    cancel = Event()
+    advice = angie.tune_for_tones(
+        EXPERIMENT_1, 3, [evenly, "flat"], trials=2, count=10, seed=1, threads=1, cancel=cancel,
+        progress=lambda done, _: done == 6 and cancel.set(),
+    )  # fmt: skip
+    shares = {each.generator: each.share for each in advice.candidates}
+    assert list(shares.items()) == [("flat", Share(2, 2)), ("evenly", Share(0, 2))]
 
 
 @pytest.fixture
 def known_recovery(monkeypatch):
     """Succeeds from 37 samples on, if the gaps vary, and half the time if they hardly do."""
 
-    def recovered(spec, tones, seed, trial, pattern):
-        return spec.samples >= 37 and len(set(np.diff(pattern))) > (1 if trial % 2 else 2)
+    def error_db(trial):
+        gaps = set(np.diff(trial.steps))
+        return -50 * (len(trial.steps) >= 37 and len(gaps) > (1 if trial.seed % 2 else 2))
 
-    monkeypatch.setattr(tone_tuning, "is_recovered", recovered)
+    monkeypatch.setattr(SignalTrial, "error_db", error_db)
 
 
 def uniform(spec, count, variance, rng):
@@ -63,7 +71,7 @@ def test_cancelling_keeps_what_was_measured(known_recovery):
     cancel = Event()
     options = {"count": 20, "threads": 1, "cancel": cancel, "progress": lambda *_: cancel.set()}
     advice = angie.tune_for_tones(steps_spec(400, 50), 4, ["flat"], **options)
-    assert (advice.best.share.trials, advice.lowest_rate, advice.complete) == (20, None, False)
+    assert (advice.best.share.trials, advice.lowest_rate, advice.complete) == (1, None, False)
 
 
 @pytest.mark.parametrize(
