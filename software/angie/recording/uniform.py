@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 import struct
 from collections.abc import Callable, Iterator
@@ -55,6 +56,15 @@ class Uniform:
     @property
     def is_complex(self) -> bool:
         return np.iscomplexobj(self.signal(np.array([self.start])))
+
+    @property
+    def row_shape(self) -> tuple[int, ...]:
+        """() for one channel, or else (channels,)."""
+        return self.signal(np.array([self.start])).shape[1:]
+
+    @property
+    def channels(self) -> int:
+        return math.prod(self.row_shape)
 
     def __str__(self) -> str:
         start = format_time(self.start, 9)
@@ -112,15 +122,18 @@ def _write_csv(path: atomic.PathLike, uniform: Uniform) -> None:
 def _write_npy(path: atomic.PathLike, uniform: Uniform) -> None:
     kind = "<c16" if uniform.is_complex else "<f8"
     with atomic.writing(path) as file:
-        header = {"descr": kind, "fortran_order": False, "shape": (uniform.count,)}
+        shape = uniform.count, *uniform.row_shape
+        header = {"descr": kind, "fortran_order": False, "shape": shape}
         np.lib.format.write_array_header_1_0(file, header)
         file.writelines(values.astype(kind).tobytes() for _, values in uniform.runs())
 
 
 def _write_wav(path: atomic.PathLike, uniform: Uniform) -> None:
-    channels, rate = 1 + uniform.is_complex, round(1 / uniform.step)
+    channels, rate = (1 + uniform.is_complex) * uniform.channels, round(1 / uniform.step)
     row = 4 * channels
     _check_rate("WAV", rate, (2**32 - 1) // row)
+    if uniform.count * row > 2**32 - 64:
+        raise InputError("a WAV file holds under 4 GiB: end the name in .npy or .sigmf-meta")
     chunks = (
         struct.pack("<4sI2H2I3H", b"fmt ", 18, _WAV_FLOATS, channels, rate, rate * row, row, 32, 0)
         + struct.pack("<4s2I", b"fact", 4, uniform.count)
@@ -143,6 +156,7 @@ def _write_sigmf(path: atomic.PathLike, uniform: Uniform) -> None:
             "core:version": SIGMF_VERSION,
             "core:datatype": "cf32_le" if uniform.is_complex else "rf32_le",
             "core:sample_rate": rate,
+            **({"core:num_channels": uniform.channels} if uniform.channels > 1 else {}),
             "core:sha512": checksum.hexdigest(),
             "core:recorder": "angie",
             "core:description": "A signal rebuilt from uneven samples, at a uniform rate"

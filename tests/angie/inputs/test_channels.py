@@ -1,10 +1,13 @@
 """Recordings of several channels, as SigMF and as CSV."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import angie
 from angie.inputs import load_samples, open_signal
+from angie.recording.uniform import write_waveform
 
 SPEC = angie.Spec(duration="100us", grid="1us", rate="100kHz")
 STEPS = np.arange(1, 300, 7)
@@ -47,3 +50,21 @@ def test_what_a_recording_cannot_give_is_refused(tmp_path):
             load_samples(path, **choices)
     with pytest.raises(angie.InputError, match="sampled at random"):
         open_signal(path)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".npy", ".wav", ".sigmf-meta"])
+def test_a_waveform_of_several_channels_reads_back(tmp_path, suffix):
+    def waveform(times):
+        return np.cos(np.outer(times, [1e3, 2e3, 3e3]))
+
+    path, times = tmp_path / f"a{suffix}", np.arange(50) / 1e4
+    found = SimpleNamespace(times=times, grid_s=1e-4, waveform=waveform)
+    write_waveform(path, found, None, True)
+    for at in range(3):
+        signal = open_signal(path, column=f"channel {at}", sample_rate=1e4)
+        np.testing.assert_allclose(signal.read(), waveform(times)[:, at], atol=1e-7)
+
+
+def test_a_spectrum_is_of_one_channel():
+    with pytest.raises(angie.InputError, match="takes one channel, and there are 2"):
+        angie.spectrum(angie.Recording(SPEC, STEPS, VALUES))

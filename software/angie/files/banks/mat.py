@@ -24,6 +24,7 @@ from angie.files.common.table import NumberTable, choose_array, gathered, table_
 from angie.points import point_type
 
 _FILE_HEADER = 128
+_TITLE = b"MATLAB 5.0 MAT-file, written by angie".ljust(116)
 _VARIABLE_HEADER = 1024
 _MOST_VARIABLES = 10_000
 _BLOCK = 2**20
@@ -120,7 +121,12 @@ def write(file: BinaryIO, rows: Rows, options: Options) -> None:
     pieces = (np.ascontiguousarray(chunk, dtype) for chunk in rows.chunks())
     points = gathered(pieces, rows.count * rows.width, dtype).reshape(rows.count, rows.width)
     target = file if file.seekable() else io.BytesIO()  # SciPy goes back to fill in lengths
+    start = target.tell()
     savemat(target, {"points": points, "metadata": metadata.to_json(rows)})
+    end = target.tell()
+    target.seek(start)
+    target.write(_TITLE)  # in place of one with the date
+    target.seek(end)
     if isinstance(target, io.BytesIO) and target is not file:
         file.write(target.getbuffer())
 

@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ Line = tuple[int, str]  # with its number
 _BATCH_CHARACTERS = 2**19
 _HASH = r"#(?!(?:DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!))"  # not a spreadsheet's error
 _COMMENT = re.compile(rf"""[\s,;"']*(?:{_HASH}|%|//|(?<=^;) (?=[A-Za-z][^;]*$))[#%/]*(.*)""")
-_REMARK = re.compile(rf"(?:{_HASH}|//|\s%).*")
+_REMARK = re.compile(rf"{_HASH}|//|\s%")
 _BLANK = re.compile(r"""[\s,;|"'\[\]{}]*|```\w*""")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([\s']\d{3})+([.,]\d*)?")
 _QUOTED = re.compile(r'"[^"]*"')
@@ -55,15 +56,25 @@ def delimiter(line: str) -> str | None:
 
 def split(line: str) -> list[str]:
     """The line's cells, without quotes, spaces or a comment at the end."""
-    remark = _REMARK.search(line)
-    if remark and line.count('"', 0, remark.start()) % 2 == 0:  # or it stands in a quoted cell
-        line = line[: remark.start()]
-    mark = delimiter(line)
+    if (remark := remark_at(line)) is not None:
+        line = line[:remark]
+    return parted(line, delimiter(line))
+
+
+def remark_at(line: str) -> int | None:
+    """Where a comment starts, outside any quoted cell."""
+    starts = (found.start() for found in _REMARK.finditer(line))
+    return next((at for at in islice(starts, 100) if line.count('"', 0, at) % 2 == 0), None)
+
+
+def parted(line: str, mark: str | None) -> list[str]:
+    """The cells between these marks, or between spaces."""
     if mark != ";":
         line = line.rstrip().rstrip(";")
     if '"' not in line:
         return [cell.strip().strip("'") for cell in line.split(mark)]
     try:
+        line = line if mark else line.strip()
         row = next(csv.reader([line], delimiter=mark or " ", skipinitialspace=True))
     except csv.Error:
         return [line]

@@ -44,18 +44,19 @@ class InputFile:
 
     def lines(self, limit: int | None = None) -> Iterator[tuple[int, str]]:
         """Each line with its number, from a file of at most `limit` bytes."""
-        head = self.head(kinds.HEAD_BYTES)
-        if kind := kinds.not_text(head, _encoding(head[:200])):
-            raise InputError(kind)
         limit = limit or sizes.TEXT_BYTES
         if self.size > limit:
             raise InputError(
                 f"it is {sizes.amount(self.size)} long, and the limit for such a text file is "
                 f"{sizes.amount(limit)}: check that it is the right file, or split it"
             )
+        head = self.head(kinds.HEAD_BYTES)
+        if kind := kinds.not_text(head, _encoding(head[:200])):
+            raise InputError(kind)
         number = 0
         for block in self._blocks():
-            lines = block.splitlines()
+            # A form feed or the like may stand in a cell, unless nothing else ends the lines.
+            lines = block.removesuffix("\n").split("\n") if "\n" in block else block.splitlines()
             if "\0" not in block and len(block) <= sizes.LINE_CHARACTERS:  # no line can be wrong
                 yield from enumerate(lines, number + 1)
                 number += len(lines)

@@ -12,10 +12,18 @@ from angie.files.numerals import digits, joined
 
 _DEFAULT_NAME = "angie_bank"
 _WORDS_A_LINE = 10
+# The keywords of C23 and of C++26, the names in <stdint.h>, and what compilers define unasked.
 _RESERVED = (
-    r"auto|bool|break|case|char|const|continue|default|do|double|else|enum|extern|false|float|for|"
-    r"goto|if|inline|int|long|register|restrict|return|short|signed|sizeof|static|struct|switch|"
-    r"true|typedef|union|unsigned|void|volatile|while|u?int\w*_t"
+    r"alignas|alignof|and|and_eq|asm|auto|bitand|bitor|bool|break|case|catch|char|char(8|16|32)_t|"
+    r"class|co_(await|return|yield)|compl|concept|const|const_cast|consteval|constexpr|constinit|"
+    r"continue|contract_assert|decltype|default|delete|do|double|dynamic_cast|else|enum|explicit|"
+    r"export|extern|false|float|for|friend|goto|if|inline|int|long|mutable|namespace|new|noexcept|"
+    r"not|not_eq|nullptr|operator|or|or_eq|private|protected|public|register|reinterpret_cast|"
+    r"requires|restrict|return|short|signed|sizeof|static|static_assert|static_cast|struct|switch|"
+    r"template|this|thread_local|throw|true|try|typedef|typeid|typename|typeof|typeof_unqual|union|"
+    r"unsigned|using|virtual|void|volatile|wchar_t|while|xor|xor_eq|"
+    r"u?int\w*_t|(U?INT\w*|SIZE|PTRDIFF|SIG_ATOMIC|WCHAR|WINT)_(MIN|MAX|WIDTH)|"
+    r"main|std|linux|unix|i386|NULL"
 )
 
 
@@ -27,7 +35,7 @@ def write(file: BinaryIO, rows: Rows, options: Options) -> None:
             f"the name {quoted(name)} is no C identifier: use a letter, then letters, digits and _"
         )
     if re.fullmatch(_RESERVED, name):
-        raise InputError(f"the name {quoted(name)} is reserved in C: choose another")
+        raise InputError(f"the name {quoted(name)} is reserved in C or C++: choose another")
     image, prefix = Image.of(rows, options), name.upper()
     bits = next(bits for bits in (8, 16, 32, 64) if bits >= image.bits)
     file.write(b"/*\n" + image.comment(" *") + b" */\n")

@@ -16,6 +16,11 @@ from angie.units import counted, format_time, retyped
 _BOOKKEEPING = ("sample in buffer", "sample in window", "trigger", "gap")  # of a logic analyser
 _QUADRATURES = {"i": "q", "re": "im", "real": "imag|imaginary", "in-?phase": "quadrature"}
 _MOST_LISTED = 12
+_DAYS = {  # the years 1970 to 2100, or a few more
+    "a spreadsheet's date or a modified Julian one": (25_569, 73_050),
+    "a date of MATLAB's": (719_529, 767_011),
+    "a Julian date": (2_415_020, 2_488_070),
+}
 _UNIX_TIMES = 1e9, 4e9  # the years 2001 to 2096
 
 
@@ -67,8 +72,8 @@ def choose_times(
 
 def own_channels(layout: TableLayout, asked: SampleChoice) -> list[TableColumn]:
     """Every channel of a table that a capture of several wrote, unless some were chosen."""
-    names = [field.heading.name for field in layout.fields]
-    ours = ["time (s)", *(f"channel {at} (V)" for at in range(max(len(names) - 1, 2)))]
+    names = [field.heading.name.removesuffix(" (V)") for field in layout.fields]
+    ours = ["time (s)", *(f"channel {at}" for at in range(max(len(names) - 1, 2)))]
     is_chosen = asked.column or asked.q_column or asked.iq or asked.time_column
     return layout.fields[1:] if names == ours and not is_chosen else []
 
@@ -191,14 +196,7 @@ def _from_column(
         return TimeAxis(field, 1.0, f"{field.label}, a clock's, from its first row", date=date)
     if field.cell_unit == "s":
         return TimeAxis(field, 1.0, f"{field.label}, in the units of its cells")
-    stated = field.heading.seconds() if unit is None else None
-    if unit is None and stated is None and layout.settings.time_unit:
-        stated = quantities.seconds(layout.settings.time_unit)
-        if stated is None:
-            raise InputError(
-                f"its times are in {quoted(layout.settings.time_unit)}, which is no unit of time: "
-                'give the length of one with `time_unit`, such as `time_unit="1us"`'
-            )
+    stated = field.heading.seconds(layout.settings.time_unit) if unit is None else None
     if unit is None and stated is None and interval and field.gaps.any():
         # The column and the stated interval may differ by a prefix, which is then its unit.
         fitting = (u for u in (1e-3, 1e-6, 1e-9) if np.allclose(field.gaps * u / interval, 1, 0.1))
@@ -212,12 +210,35 @@ def _from_column(
 
 def _without_unit(field: TableColumn) -> TimeAxis:
     """Seconds, unless the numbers are as large as Unix times in a smaller unit."""
+    if counting := _day_count(field):
+        raise InputError(
+            f"{field.label} states no unit, and {quoted(field.texts[0])} may be {counting}: "
+            'give `time_unit="d"` if it is, or `time_unit="s"` if these are seconds'
+        )
     for unit in 1e-3, 1e-6, 1e-9:
         if all(_UNIX_TIMES[0] < count * unit < _UNIX_TIMES[1] for count in field.first):
             account = f"{field.label}, taken as Unix time in {quantities.time_name(unit)}"
             note = f"the times are from {account}: give `time_unit` if that is wrong"
             return TimeAxis(field, unit, account, note=note)
     return TimeAxis(field, 1.0, f"{field.label}, taken as seconds")
+
+
+def _day_count(field: TableColumn) -> str | None:
+    """Which count of days the numbers may be. Short gaps are seconds, unless they suit a clock."""
+    numbers, gaps = field.first[np.isfinite(field.first)], np.abs(field.gaps[field.gaps != 0])
+    fitting = (
+        name for name, (low, high) in _DAYS.items() if ((low < numbers) & (numbers < high)).all()
+    )
+    if not len(gaps) or np.median(gaps) > 31 or not (counting := next(fitting, None)):
+        return None
+    digit = 10.0 ** -min(max(len(repr(each).partition(".")[2]) for each in numbers.tolist()), 10)
+    parts = (a_day for a_day in (1440, 86400, 86400e3) if digit * a_day < 0.15)
+    suits_a_clock = any(
+        (np.abs(gaps * a_day - np.maximum(np.rint(gaps * a_day), 1)) < 1.2 * digit * a_day).all()
+        for a_day in parts
+    )
+    is_dated = re.search(r"(?i)dat[eu]", field.heading.name)
+    return counting if suits_a_clock or is_dated or np.median(gaps) > 0.02 else None
 
 
 def _counted(index: TableColumn | None, interval: float, source: str, start: float) -> TimeAxis:

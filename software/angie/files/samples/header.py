@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 from angie.errors import InputError, quoted
 from angie.files.common import cells
 from angie.files.samples import quantities
+from angie.files.samples.dialect import Dialect, cut
 from angie.files.samples.notation import RADIXES
 
 _BRACKETED = re.compile(r"[(\[{]\s*([^)\]}]*?)\s*[)\]}]")
 _TIME_NAME = re.compile(
     r"(?:t|x|x-axis|times?|time_?stamps?|date_?time|zeit|temps|tiempo|tempo|tijd|seconds?|elapsed"
     r"|(?:rel(?:ative)?|abs(?:olute)?|sample|unix|up|run)[ _.]*time|epoch"
-    r"|millis|micros|minutes|hours|days|[mhb]?jd)(?![a-z])",
+    r"|millis|micros|minutes|hours|days)(?![a-z])",
     re.IGNORECASE,
 )
 _JOINED_UNIT = re.compile(r"^time(?:stamp)?([a-z]+)$", re.IGNORECASE)
@@ -22,15 +23,17 @@ _CHANNEL = re.compile(r"(?:ch(?:an(?:nel)?)?[ _]?(?:\d+|[a-h]\b)|[acd]\d+$|logic
 _CHANNEL_UNIT = re.compile(r"^CH\d+([mu]?V)$")
 _BUS = re.compile(r"\[(\d+):(\d+)\]$")
 _MOST_REMARKS = 5
+_NO_UNIT = re.compile(r"[-\s]*|sequence|ts|time|value|none|no unit|utc|tdb|tai|iso.*", re.I)
+_LABEL = re.compile(r"^\s*(?:[!;@*$]+ +|(?:col(?:umn)?s|fields|format|units?) ?[:=] *(?=\w))", re.I)
 _INDEX_NAME = re.compile(
     r"|#|index|idx|unnamed: 0|n|n[or]\.?|number|count|row|points?|scan|seq(?:uence)?|rec(?:ord)?"
     r"|samples?(?:[ _]?(?:in buffer|number|index|no\.?|#))?",
     re.IGNORECASE,
 )
 RULER = re.compile(r"[-=_*+:,;|\s]+")
-_NO_HEADING = re.compile(  # a ruler, or a setting that has a word for each column
+_NO_HEADING = re.compile(  # a ruler, a setting that has a word for each column, or RDB's types
     rf"""{RULER.pattern}|"?(?:[xyhv]|horizontal|vertical)[ _]?units?\b.*|"""
-    r"[\w ]+:[,;](?:[^:]|(?<=\d):)*",
+    r"[\w ]+:[,;](?:[^:]|(?<=\d):)*|(?-i:\d*[SN](?:\t\d*[SN])+)",
     re.I,
 )
 
@@ -46,13 +49,22 @@ class Column:
     @property
     def is_time(self) -> bool:
         """Whether the heading says that these are times."""
-        named = _TIME_NAME.match(self.name) is not None and self.unit.lower() != "sequence"
+        named = self._is_named_time and self.unit.lower() != "sequence"
         return named or self.stated_seconds() is not None
 
     @property
     def is_time_in_units(self) -> bool:
         """Whether it says so both by its name and by a unit."""
-        return _TIME_NAME.match(self.name) is not None and self.stated_seconds() is not None
+        return self._is_named_time and self.stated_seconds() is not None
+
+    @property
+    def _is_named_time(self) -> bool:
+        words = " ".join(self._words())
+        return bool(
+            _TIME_NAME.match(self.name)
+            or re.match(r"(?i)(time|elapsed) |\w+s since ", words)
+            or quantities.JULIAN.search(self.name)
+        )
 
     @property
     def is_index(self) -> bool:
@@ -70,17 +82,20 @@ class Column:
         found = _BUS.search(self.name)
         return found and abs(int(found[1]) - int(found[2])) + 1
 
-    def seconds(self) -> float | None:
-        """The unit of time, if the heading gives one. Refuses a unit of something else."""
-        scale, stated = self.stated_seconds(), _BRACKETED.search(f"{self.name} {self.unit}")
-        # Some name there the channel or the node that the times belong to.
-        names_signal = stated and (_CHANNEL.match(stated[1]) or stated[1][:2] in ("V(", "I("))
-        if scale is None and stated and stated[1] and not names_signal:
+    def seconds(self, setting: str = "") -> float | None:
+        """The unit of time. One that is stated, here or by a `setting`, beats a guess from a name.
+
+        Refuses a unit of something else.
+        """
+        stated = self._stated() or [setting] * bool(setting)
+        if scale := next(filter(None, map(quantities.stated_length, stated)), None):
+            return scale
+        if stated and not quantities.JULIAN.search(self.name):
             raise InputError(
-                f"its times are in {quoted(stated[1])}, which is no unit of time: "
+                f"its times are in {quoted(stated[0])}, which is no unit of time: "
                 'give the length of one with `time_unit`, such as `time_unit="1us"`'
             )
-        return scale
+        return self._guessed()
 
     def volts(self) -> float | None:
         """The unit in volts, if the heading gives a voltage."""
@@ -93,22 +108,51 @@ class Column:
 
     def stated_seconds(self) -> float | None:
         """The unit of time, if the heading gives one."""
-        # "Channel D" is no time in days, but "time_d" is, and so is "Duration (h)".
-        named = _TIME_NAME.match(self.name) is not None
-        long = self._units() if named else re.findall(r"(?<=\s)[(\[](min|h|d)[)\]]", self.name)
-        found = [*map(quantities.short_seconds, self._units()), *map(quantities.seconds, long)]
-        return next(filter(None, found), None)
+        # "Duration (h)" is a time, but "L (H)" is none.
+        stated = [text for text in self._stated() if self._is_named_time or text not in "DHS"]
+        scale = next(filter(None, map(quantities.stated_length, stated)), None)
+        return scale or (None if stated and not self._is_named_time else self._guessed())
+
+    def _stated(self) -> list[str]:
+        """What stands as its unit: in a row or a header of units, or in brackets."""
+        text = unicodedata.normalize("NFKC", self.name)
+        unit = unicodedata.normalize("NFKC", self.unit).strip("()[] ")
+        # Some name there the channel or the node that the times belong to.
+        return [
+            each
+            for each in (unit, *_BRACKETED.findall(text))
+            if not (_NO_UNIT.fullmatch(each) or _CHANNEL.match(each) or each[:2] in ("V(", "I("))
+        ]
+
+    def _guessed(self) -> float | None:
+        """From the name. "Channel D" is no time in days, but "time_d" is."""
+        words = self._words()
+        if not self._is_named_time:
+            return quantities.short_seconds(words[-1])
+        inner = (word for word in reversed(words) if len(word) > 1)
+        guesses = (words[-1], *inner, *_JOINED_UNIT.findall(self.name))
+        if quantities.JULIAN.search(self.name):
+            guesses = (words[-1], "d") if quantities.short_seconds(words[-1]) else ("d",)
+        return next(
+            filter(None, (quantities.stated_length(each.lower()) for each in guesses)), None
+        )
+
+    def _words(self) -> list[str]:
+        """Those of `t_ms`, `t/ms`, `t in ms` or `elapsedMs`."""
+        text = unicodedata.normalize("NFKC", self.name).strip()
+        return re.split(r"[\s_/,.-]+|(?:(?<=[a-z]{3})|(?<=[a-z]In))(?=[A-Z])", text)
 
     def _units(self) -> list[str]:
-        """What may be the unit in `t (ms)`, `t_ms`, `t/ms`, `t in ms` or `TimeMs`."""
+        """What may be the unit in `U (mV)`, `U_mV`, `U/mV` or `U in mV`."""
         text = unicodedata.normalize("NFKC", f"{self.name} {self.unit}").strip()
         last_word = re.split(r"[\s_/,-]+", text)[-1]
-        return [*_BRACKETED.findall(text), last_word, *_JOINED_UNIT.findall(text)]
+        return [*_BRACKETED.findall(text), last_word]
 
 
-def columns(preamble: Sequence[str], width: int) -> list[Column]:
+def columns(preamble: Sequence[str], width: int, dialect: Dialect) -> list[Column]:
     """The headings of a table this wide, from the last lines before it."""
-    rows = [_names(line, width) for line in preamble if not _NO_HEADING.fullmatch(line)]
+    lines = (_LABEL.sub("", line) for line in preamble if not _NO_HEADING.fullmatch(line))
+    rows = [_names(line, width, dialect) for line in lines]
     if len(rows) > 2 and rows[-2][:1] == ["TS"]:  # a TOA5 logger ends with how each was processed
         del rows[-1]
     radixes = [RADIXES.get(cell.lower().rpartition(" ")[2]) for row in rows[-1:] for cell in row]
@@ -139,15 +183,23 @@ def _headings(rows: list[list[str]], width: int) -> list[Column]:
         if len(row) < width or any(cells.number(cell) is not None for cell in numbers if cell):
             break
         fitting.insert(0, row[:width])
-    if len(fitting) == 2 and not _is_units(fitting[1]):
+    if len(fitting) == 2 and not _is_units(*fitting):
         del fitting[0]
     if len(fitting) == 2:  # above the times stands what the rest of that row is
         fitting[0] = ["" if name == "Source" else name for name in fitting[0]]
     return [Column(*texts) for texts in zip(*fitting, strict=True)] or [Column()] * width
 
 
-def _names(line: str, width: int) -> list[str]:
+def _names(line: str, width: int, dialect: Dialect) -> list[str]:
+    if dialect.cuts and (row := cut(line, dialect.cuts)):
+        return row
+    line = re.sub(r"-*\|+-*", "|", line) if re.match(r"\|[-|]", line) else line
     row, mark = cells.split(line), cells.delimiter(line)
+    if dialect.mark and len(whole := cells.parted(line, dialect.mark)) == dialect.width:
+        if mark != dialect.mark or len(row) < len(whole):
+            return whole  # a name holds another mark, or a #
+    elif mark == "|" != dialect.mark and line.lstrip().startswith("|"):
+        return row[1:]  # only the heading has bars around it
     if mark not in (None, "\t") or '"' in line or (mark and len(row) > width and all(row)):
         return row
     # In aligned columns a name may hold single spaces. Failing that, each may end in its unit.
@@ -158,10 +210,13 @@ def _names(line: str, width: int) -> list[str]:
     return row if mark else re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line)
 
 
-def _is_units(row: list[str]) -> bool:
+def _is_units(above: list[str], row: list[str]) -> bool:
     """Whether a row is the likes of `(us),(mV)` or `second,Volt`, with no names."""
     words = [cell.strip("()[] ") for cell in row]
     if any(quantities.short_seconds(word) or word.lower() in ("sequence", "ts") for word in words):
         return True
+    for name, word in zip(above, words, strict=True):
+        if Column(name).is_time and quantities.stated_length(word):
+            return True
     rest_are_units = all(cell[:1] in "([" or quantities.volts(cell) for cell in row[1:])
     return rest_are_units and (row[0][:1] in ("(", "[") or row[0] in ("min", "h", "d"))

@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +13,15 @@ from angie.errors import InputError, quoted
 from angie.files.common import cells
 from angie.files.common.cells import Line
 from angie.files.samples import header, notation
+from angie.files.samples.described import described_columns
+from angie.files.samples.dialect import Dialect, find_dialect
 from angie.files.samples.header import Column
 from angie.files.samples.settings import StatedSettings, read_settings
+from angie.files.samples.start import SIDE, has_figures, have_side, is_numbered, mostly, table_start
 
 HEAD_LINES = 2000  # the table must start within these
 
 _ROWS_LOOKED_AT = 100
-_SIDE = 3  # the columns of settings that some oscilloscopes put beside the table
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,12 @@ class TableColumn:
     parse: notation.Parser
     radix: int
     is_plain: bool  # NumPy's parser would read it rightly
+    mark: str  # the decimal one, if its first rows or the table's show it
+
+    def with_mark(self, mark: str) -> "TableColumn":
+        """The same, once its decimal mark is known."""
+        parse, is_plain = _parser(self.radix, self.texts, mark)
+        return replace(self, parse=parse, is_plain=is_plain, mark=mark)
 
     @property
     def label(self) -> str:
@@ -44,7 +51,7 @@ class TableColumn:
     @property
     def is_clock(self) -> bool:
         """Whether it holds dates or times of day."""
-        return _mostly(notation.is_clock, self.texts)
+        return mostly(notation.is_clock, self.texts)
 
     @property
     def cell_unit(self) -> str | None:
@@ -81,27 +88,92 @@ class TableLayout:
     settings: StatedSettings
     preamble: frozenset[str]
     notes: tuple[str, ...]
+    dialect: Dialect
+    headed: int  # how many cells the heading has, or else the first row
 
 
 def find_layout(head: list[Line]) -> TableLayout:
     """The layout of the file that starts with these lines."""
-    start, good = _table_start(head)
-    numbered = start == 0 and _is_numbered(head)
+    described = described_columns(head)
+    if described:
+        dialect = find_dialect(head[described.start :], described.cuts)
+        dialect = replace(dialect, width=len(described.columns))
+        start = good = described.start
+    else:
+        dialect = find_dialect(head)
+        start, good = table_start(head, dialect)
+    numbered = start == 0 and is_numbered(head)
     start += numbered
     preamble = [_uncommented(text) for _, text in head[:start]]
     preamble = [text for text in preamble if not cells.is_blank(text)]
-    batch = next(cells.batches(head[max(start, good) :]))[:_ROWS_LOOKED_AT]
-    rows = [row for _, text in batch if any(map(notation.is_figure, row := cells.split(text)))]
-    stated, headings = preamble, preamble
-    if any(map(_has_side, rows)):
+    batch = next(cells.batches(head[max(start, good) :]), [])[:_ROWS_LOOKED_AT]
+    rows = [row for _, text in batch if any(map(notation.is_figure, row := dialect.split(text)))]
+    if not rows:
+        raise InputError("it has no row of numbers: write a time and a value on each line")
+    stated, headings = ([], []) if described else (preamble, preamble)
+    if not described and have_side(rows):
         above = [cells.split(text) for text in preamble]
-        stated = ["\t".join(row[:_SIDE]) for row in above + rows]
-        headings = ["\t".join(["-"] * _SIDE + row[_SIDE:]) for row in above if any(row[_SIDE:])]
-        rows = [[""] * _SIDE + row[_SIDE:] for row in rows]
+        stated = ["\t".join(row[:SIDE]) for row in above + rows]
+        headings = ["\t".join(["-"] * SIDE + row[SIDE:]) for row in above if any(row[SIDE:])]
+        rows = [[""] * SIDE + row[SIDE:] for row in rows]
     settings = read_settings(stated)
-    notes = ("line 1 is taken for the columns' numbers, and left out",) * numbered
-    fields = _fields(rows, headings, settings)
-    return TableLayout(start, fields, settings, frozenset(map(str.strip, preamble)), notes)
+    fields = _fields(rows, described.columns if described else headings, settings, dialect)
+    notes = ["line 1 is taken for the columns' numbers, and left out"] * numbered
+    if not numbered and (above_table := _rows_among(head[:start], fields, dialect)):
+        notes.append(
+            f"lines that look like rows stand above the table, and are left out: "
+            f"{len(above_table):,}, from line {above_table[0]}"
+        )
+    names = cells.parted("".join(headings[-1:]), dialect.mark)
+    headed = len(names) if any(Column(name).is_time for name in names) else len(rows[0])
+    if headings and headed != dialect.width:
+        _check_headings(fields)
+    while start and hashed_row(head[start - 1][1], fields, dialect):
+        start -= 1
+    known = frozenset(map(str.strip, preamble))
+    return TableLayout(start, fields, settings, known, tuple(notes), dialect, headed)
+
+
+def hashed_row(text: str, fields: Sequence[TableColumn], dialect: Dialect) -> str | None:
+    """A row that starts as a comment does, with text such as `#3`, made plain text."""
+    if fields[0].is_filled or not any(fields[0].texts) or cells.comment(text) is None:
+        return None
+    row = dialect.split(plain := re.sub("[#%/]", "x", text, count=2))
+    places = [field.at for field in fields if field.is_filled]
+    return plain if len(row) == dialect.width and has_figures(row, places) else None
+
+
+def _check_headings(fields: Sequence[TableColumn]) -> None:
+    """With more names than cells, or fewer, the names may belong to the columns beside them."""
+    named = [field for field in fields if field.heading.is_time and field.is_filled]
+    rising = [f for f in fields if f.is_filled and f.rises and not f.heading.is_index]
+    if named and rising and not any(field.rises for field in named) and len(rising[0].gaps) > 5:
+        falls = np.mean(named[0].gaps < 0)
+        if falls > 0.25 and not rising[0].is_clock:
+            raise InputError(
+                f"its heading does not have one name for each cell of a row, and {named[0].label} "
+                f"does not rise while {rising[0].label} does: correct the heading"
+            )
+
+
+def _rows_among(lines: list[Line], fields: list[TableColumn], dialect: Dialect) -> list[int]:
+    """The lines that have a number wherever the table has. One above a heading is a setting."""
+    places = [field.at for field in fields if field.is_filled] or [0]
+    is_bare = not any(fields[0].texts)  # then a word in that column names a setting
+    alike, time_at = [], None
+    under_heading: list[int] = []
+    for number, text in lines:
+        row = [] if cells.comment(text) is not None else dialect.split(text)
+        figures = sum(map(notation.is_figure, row))
+        if not figures and len(row) > places[-1] > 0:
+            time_at = next((at for at in places if Column(row[at]).is_time), None)
+            under_heading = []
+        elif figures > 1 and time_at is not None and has_figures(row, [time_at]):
+            under_heading.append(number)
+        if len(places) > 1 and has_figures(row, places) and not (is_bare and row[0]):
+            alike.append(number)
+    is_doubtful = len(alike) > 2 or not any(field.heading.name for field in fields)
+    return sorted({*alike * is_doubtful, *under_heading})
 
 
 def _uncommented(line: str) -> str:
@@ -110,25 +182,29 @@ def _uncommented(line: str) -> str:
 
 
 def _fields(
-    rows: list[list[str]], preamble: list[str], settings: StatedSettings
+    rows: list[list[str]], above: Sequence[str | Column], settings: StatedSettings, dialect: Dialect
 ) -> list[TableColumn]:
-    """Out to the last column that has any numbers."""
+    """Out to the last column that has any numbers. `above` is the headings, or lines with them."""
     texts = [
         tuple(row[at] if at < len(row) else "" for row in rows) for at in range(max(map(len, rows)))
     ]
-    used = [any(map(notation.is_figure, each)) or _mostly(_is_hex, each) for each in texts]
+    used = [any(map(notation.is_figure, each)) or mostly(_is_hex, each) for each in texts]
     width = max(at for at, filled in enumerate(used) if filled) + 1
-    headings = _named(_headings(preamble, used[:width], settings), used[:width], settings)
+    headings = [each for each in above if isinstance(each, Column)][:width]
+    if not headings:
+        headings = _headings(list(map(str, above)), used[:width], settings, dialect)
+        headings = _named(headings, used[:width], settings)
     marks = [notation.decimal_mark(each) for each in texts[:width]]
     usual = next(filter(None, marks), "")
     fields = []
     for at, heading in enumerate(headings):
         radix = _radix(heading, texts[at])
-        parse, is_plain = _parser(radix, texts[at], marks[at] or usual)
+        mark = marks[at] or usual
+        likely = mark or notation.mark_among_whole_numbers(texts[at])
+        parse, is_plain = _parser(radix, texts[at], likely)
         first = [math.nan if (value := parse(text)) is None else value.real for text in texts[at]]
-        fields.append(
-            TableColumn(at, heading, texts[at], np.array(first, float), parse, radix, is_plain)
-        )
+        numbers = np.array(first, float)
+        fields.append(TableColumn(at, heading, texts[at], numbers, parse, radix, is_plain, mark))
     return fields
 
 
@@ -142,33 +218,27 @@ def _radix(heading: Column, texts: Sequence[str]) -> int:
 def _parser(radix: int, texts: Sequence[str], mark: str) -> tuple[notation.Parser, bool]:
     if radix != 10:
         return notation.in_radix(radix), False
-    if _mostly(notation.is_clock, texts):
+    if mostly(notation.is_clock, texts):
         return lambda cell: 0.0 if notation.is_clock(cell) else None, False
-    if _mostly(notation.unit_of, texts):
+    if mostly(notation.unit_of, texts):
         return notation.with_unit, False
     return partial(notation.number, mark=mark), mark != ","
-
-
-def _is_number(text: str) -> bool:
-    return notation.is_figure(text) and notation.number(text) is not None
 
 
 def _is_hex(text: str) -> bool:
     return re.fullmatch("[0-9a-fA-F]+", text) is not None
 
 
-def _mostly(test: Callable[[str], object], texts: Sequence[str]) -> bool:
-    return 2 * sum(bool(test(text)) for text in texts) > len(texts)
-
-
-def _headings(preamble: list[str], used: list[bool], settings: StatedSettings) -> list[Column]:
+def _headings(
+    preamble: list[str], used: list[bool], settings: StatedSettings, dialect: Dialect
+) -> list[Column]:
     """Where runs of tabs leave empty columns, the names belong to the others."""
-    named = header.columns(preamble, len(used))
+    named = header.columns(preamble, len(used), dialect)
     if all(used) or any(named[at].is_time for at in np.flatnonzero(used)):
         return named
     if settings.interval and named[0].is_time:  # its cells are left empty, for the interval to fill
         return named
-    packed = iter(header.columns(preamble, sum(used)))
+    packed = iter(header.columns(preamble, sum(used), dialect))
     spread = [next(packed) if filled else Column() for filled in used]
     return spread if any(heading.is_time for heading in spread) else named
 
@@ -180,78 +250,3 @@ def _named(headings: list[Column], used: list[bool], settings: StatedSettings) -
         for at, name in zip(places, reversed(settings.channels), strict=False):
             headings[at] = replace(headings[at], name=name, unit=headings[at].name)
     return headings
-
-
-def _has_side(row: list[str]) -> bool:
-    """Whether a row starts with the name of a setting, its value and perhaps its unit."""
-    if len(row) < _SIDE + 2 or not row[0][:1].isalpha() or notation.is_figure(row[0]):
-        return False
-    return not notation.is_figure(row[2]) and all(map(notation.is_figure, row[3:5]))
-
-
-def _starts_with_two(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    return _has_side(row) or (len(filled) >= 2 and all(map(notation.is_figure, filled[:2])))
-
-
-def _is_one(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    return len(filled) == 1 and notation.is_figure(filled[0])
-
-
-def _has_two(row: list[str]) -> bool:
-    return sum(map(notation.is_figure, row)) >= 2
-
-
-def _table_start(head: list[Line]) -> tuple[int, int]:
-    """The table's first row, and its first good one. Numbers amid a preamble do not count."""
-    content = [
-        at
-        for at, (_, text) in enumerate(head)
-        if not cells.is_blank(text) and cells.comment(text) is None
-    ]
-    if not content:
-        raise InputError("it is empty from line 1 on: write a time and a value on each line")
-    for is_row in (_starts_with_two, _is_one, _has_two):
-        for index, at in enumerate(content):
-            row = cells.split(head[at][1])
-            texts = [head[i][1] for i in content[index : index + 3]]
-            if is_row(row) and not _is_stray(texts, is_row):
-                above = [cells.split(head[i][1]) for i in reversed(content[:index])]
-                return content[index - _flawed_rows(above, len(row))], at
-    number, text = head[content[min(1, len(content) - 1)]]
-    raise InputError(
-        f"line {number} is {quoted(text)}, and no line has two numbers: write a time and a value "
-        "on each line, apart by a comma, or by a semicolon if the numbers have decimal commas"
-    )
-
-
-def _is_stray(texts: list[str], is_row: Callable[[list[str]], bool]) -> bool:
-    """Whether the first line is a heading with numbers in it, or has words just below it."""
-    row = [cell for cell in cells.split(texts[0]) if cell]
-    if texts[0].lstrip()[:1] in ",;" and len(row) > 1 and row == list(map(str, range(len(row)))):
-        return True
-    below = "".join(cells.split(texts[-1])[:1])
-    if notation.number(row[0]) is None and re.fullmatch(r"[+-]?[\d.,]+([eE][+-]?\d+)?", below):
-        return True  # a date, or a row of units that ends in a start and an increment
-    return any(
-        not is_row(cells.split(text)) and text.strip("\"' ")[:1].isalpha() for text in texts[1:]
-    )
-
-
-def _is_numbered(head: list[Line]) -> bool:
-    """Whether the first line is the `0,1` that pandas writes above fractions without names."""
-    rows = [cells.split(text) for _, text in head[:2]]
-    return rows[0] == ["0", "1"] and bool(rows[-1]) and not any(map(str.isdigit, rows[-1]))
-
-
-def _flawed_rows(above: list[list[str]], width: int) -> int:
-    """How many lines, going up from the first good row, are rows with a slip or a gap in them.
-
-    They look like settings of a preamble, unless they start with a digit or follow the heading.
-    """
-    flawed = list(takewhile(lambda row: len(row) == width and any(map(_is_number, row[:2])), above))
-    heading = above[len(flawed)] if len(flawed) < len(above) else []
-    if len(heading) == width > 1 and Column(heading[0]).is_time and heading[1][:1].isalpha():
-        return len(flawed)
-    return len(list(takewhile(lambda row: row[0].lstrip("+-.")[:1].isdigit(), flawed)))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from functools import partial
 
@@ -106,7 +106,7 @@ def with_unit(cell: str) -> complex | None:
     return None if value is None or scale is None else value * scale
 
 
-def decimal_mark(column: Sequence[str]) -> str:
+def decimal_mark(column: Iterable[str]) -> str:
     """The mark that these cells show to be decimal, or nothing if each could part thousands."""
     for cell in column:
         mark = max(".,", key=cell.rfind)
@@ -116,6 +116,20 @@ def decimal_mark(column: Sequence[str]) -> str:
                 return other
             if not _GROUPED[other].fullmatch(cell):
                 return mark
+    return ""
+
+
+def mark_among_whole_numbers(column: Sequence[str]) -> str:
+    """The decimal mark of a column that shows none, if its other mark must part thousands.
+
+    Decimals with their zeros cut off would not all have three places or none.
+    """
+    bare = [abs(int(cell)) for cell in column if re.fullmatch(r"[+-]?[1-9]\d{0,17}", cell)]
+    for mark, other, fewest in (".", ",", 1), (",", ".", 3):
+        grouped = [cell for cell in column if other in cell and _GROUPED[mark].fullmatch(cell)]
+        is_plain = len(bare) >= fewest or any(cell.endswith("0") for cell in grouped)
+        if grouped and bare and is_plain:
+            return mark if max(bare) < 1000 else other
     return ""
 
 

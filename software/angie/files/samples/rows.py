@@ -1,6 +1,7 @@
 """The numbers in the chosen columns of a table, from its first row to its last."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +14,8 @@ from angie.files.common.cells import Line
 from angie.files.samples import notation
 from angie.files.samples.choice import TimeAxis
 from angie.files.samples.header import RULER
-from angie.files.samples.layout import TableColumn, TableLayout
+from angie.files.samples.layout import TableColumn, TableLayout, hashed_row
+from angie.files.samples.start import has_figures
 
 
 @dataclass
@@ -23,6 +25,8 @@ class TableRows:
     numbers: NDArray[Any]
     lines: NDArray[np.int64]  # of each row
     remarks: list[Line] = field(default_factory=list)  # lines of words among them
+    commented: list[int] = field(default_factory=list)  # rows that are made comments
+    is_plain: bool = True  # NumPy's parser read them all
 
 
 def read_rows(
@@ -35,15 +39,20 @@ def read_rows(
     blocks, numbers = [], []
     remarks: list[Line] = []
     stamps: list[str] = []
-    for batch in cells.batches(lines):
+    commented: list[int] = []
+    all_plain = is_plain
+    for batch in cells.batches(_with_hashed_rows(lines, layout, places, commented)):
         plain = cells.plain_rows(batch) if is_plain and not clock else None
         if plain is not None and plain.shape[1] > max(places):
+            _check_alignment(*batch[0], layout.dialect.split(batch[0][1]), layout, max(places))
             blocks.append(plain[:, places])
             numbers.append(np.array([number for number, _ in batch]))
             continue
-        block, kept = [], []
+        block, kept, all_plain = [], [], False
         for number, text in batch:
-            row = cells.split(text)
+            row = layout.dialect.split(text)
+            if len(row) > min(layout.headed, layout.dialect.width):
+                _check_alignment(number, text, row, layout, max(places))
             row += [""] * (len(layout.fields) - len(row))
             found = [each.parse(row[each.at]) for each in fields]
             if None in found or found[0] != found[0]:
@@ -58,10 +67,45 @@ def read_rows(
             kept.append(number)
         blocks.append(np.array(block).reshape(-1, len(fields)))
         numbers.append(np.array(kept, np.int64))
-    rows = TableRows(np.concatenate(blocks), np.concatenate(numbers), remarks)
+    rows = TableRows(np.concatenate(blocks), np.concatenate(numbers), remarks, commented, all_plain)
     if clock:
         rows.numbers = np.column_stack((_seconds(stamps, rows.lines), rows.numbers))
     return rows
+
+
+def _with_hashed_rows(
+    lines: Iterable[Line], layout: TableLayout, places: Sequence[int], commented: list[int]
+) -> Iterator[Line]:
+    """Of the comments, those that are rows are made plain, and those that were are noted."""
+    for line in lines:
+        number, text = line
+        if not text[:1].isdigit() and (remark := cells.comment(text)) is not None:
+            if plain := hashed_row(text, layout.fields, layout.dialect):
+                line = number, plain
+            elif len(places) > 1 and has_figures(layout.dialect.split(remark), places):
+                commented.append(number)
+        yield line
+
+
+def _check_alignment(
+    number: int, text: str, row: list[str], layout: TableLayout, last: int
+) -> None:
+    """Refuse a row whose spare cells may have moved those up to the `last` that is read."""
+    mark = layout.dialect.mark
+    spare = len(row) - layout.headed
+    if mark == "," and spare > 0 and all(row[-spare:]):
+        found = re.search(r"(?:^|,)([+-]?[1-9]\d{0,2}(?:,\d{3})+)(?=[,.]|$)", text)
+        if found and '"' not in text[: found.end()] and text.count(",", 0, found.start(1)) <= last:
+            raise InputError(
+                f"line {number} has more cells than the lines above it, so {quoted(found[1])} may "
+                "be one number: save the file without commas between thousands"
+            )
+    is_after_text = any(not each.is_filled and any(each.texts) for each in layout.fields[:last])
+    if len(row) > layout.dialect.width and is_after_text and row[-1] and has_figures(row, [last]):
+        raise InputError(
+            f"line {number} has more cells than the others, so its text may have moved its "
+            "numbers: put the text in quotes"
+        )
 
 
 def is_page_heading(text: str, layout: TableLayout) -> bool:

@@ -22,6 +22,12 @@ _SETTING = (
 _NUMBER = r"""([+-]?[\d.{}]*\d(?:e[+-]?\d+)?)[\s"']*(?:[,;\t]?[\s"']*([^\W\d][^\s,;"')]*))?"""
 _NAMES = re.compile(r"""["']?(?:channels \(\d+/\d+\):|tracename["']?\s*[,;\t])(.*)""", re.I)
 _UNITS = r"""["']?(?:{})[ _]?units?(?:_label)?["']?[\s:=,;]+(.*)"""
+_TIME_REMARK = re.compile(
+    r"""^\W*(?:col(?:umn)? ?\d+\W+|\d+ +|units?\W+(?:of )?|all |the )?(?:t|time(?:stamp)?s?)"""
+    r"""(?:[ _]?units?[\s:=,;"']+| (?:is |are |given )*in |:? *[(\[]|\s*[:=]\s*| \D*\[)"""
+    r"""((?:(?<=in )\d[\d.e-]* ?)?[^\W\d]+)""",
+    re.I,
+)
 _LABELLED = re.compile(r"(\w+): ?([^\s,;]+)")
 
 
@@ -55,10 +61,18 @@ def read_settings(lines: Sequence[str]) -> StatedSettings:
         interval,
         name,
         next((value for _, value in _times(_START, lines)), 0.0),
-        next(filter(None, cells.split(_rest("horizontal|x|h", lines))), ""),
+        _time_unit(lines),
         labelled or tuple(("", unit) for unit in cells.split(value_units) if unit),
         tuple(filter(None, cells.split(names))),
     )
+
+
+def _time_unit(lines: Sequence[str]) -> str:
+    """As a setting gives it, or a remark such as `time in ms` or `column 1: t [ms]`."""
+    stated = next(filter(None, cells.split(_rest("horizontal|x|h", lines))), "")
+    remarks = (found[1] for line in lines if (found := _TIME_REMARK.search(line[:1000])))
+    listed = cells.split(_rest("", lines))[:1]  # as in `units: ms, V`
+    return stated or next(filter(quantities.stated_length, [*remarks, *listed]), "")
 
 
 def _turned(lines: Sequence[str]) -> Iterator[str]:

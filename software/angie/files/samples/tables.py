@@ -1,7 +1,8 @@
 """Tables of times and values, as people, spreadsheets and instruments save them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -13,6 +14,7 @@ from angie.files.common import cells
 from angie.files.common.input_file import InputFile, opened
 from angie.files.samples import choice, notation, quantities
 from angie.files.samples.asked import SampleChoice
+from angie.files.samples.dialect import records
 from angie.files.samples.layout import HEAD_LINES, TableColumn, TableLayout, find_layout
 from angie.files.samples.rows import TableRows, is_page_heading, read_rows
 from angie.system.atomic import PathLike, writing
@@ -62,9 +64,7 @@ def read_table(path: PathLike | InputFile, asked: SampleChoice) -> Samples:
     if not isinstance(path, InputFile):
         with opened(path) as source:
             return read_table(source, asked)
-    lines = path.lines()
-    head = list(islice(lines, HEAD_LINES))
-    layout = find_layout(head)
+    layout = find_layout(list(islice(records(path.lines(), []), HEAD_LINES)))
     if asked.column is None and layout.settings.interval is None and asked.rate is None:
         choice.refuse_decimal_commas(layout)
     interval = asked.rate and 1 / asked.rate
@@ -77,9 +77,7 @@ def read_table(path: PathLike | InputFile, asked: SampleChoice) -> Samples:
     texts = (text for field in (timing.field, *fields) if field for text in field.texts)
     if prefixed := next(filter(notation.has_prefix, texts), None):
         notes.append(f"{quoted(prefixed)} and the like are read as SI prefixes, so m is 0.001")
-    rows = _first_run(
-        read_rows(chain(head[layout.start :], lines), layout, timing, fields), layout, timing, notes
-    )
+    rows = _first_run(_rows(path, layout, timing, fields, notes), layout, timing, notes)
     times = _times(rows, layout, timing, notes)
     parts = rows.numbers[:, -len(fields) :]
     kept = _usable(rows, times, parts, notes)
@@ -105,15 +103,66 @@ def write_samples(
     runs = iter(pieces)
     with writing(path) as file:
         first = list(islice(runs, 1))
-        is_complex = any(np.iscomplexobj(values) for _, values in first)
-        names = [name + " (V)" * in_volts for name in (("I", "Q") if is_complex else ("value",))]
-        file.write(f"time (s),{','.join(names)}\n".encode())
+        names = _names(first[0][1] if first else np.zeros(0))
+        file.write(f"time (s),{','.join(name + ' (V)' * in_volts for name in names)}\n".encode())
         for times, values in chain(first, runs):
             # Fifteen digits hide a float's rounding, but cannot tell a clock's timestamps apart.
             need_more_digits = (np.abs(np.diff(times)) < 1e-12 * np.abs(times[1:])).any()
             row = ("%r" if need_more_digits else "%.15g") + ",%.9g" * len(names) + "\n"
-            parts = (values.real, values.imag) if is_complex else (values,)
+            parts = (values.real, values.imag) if np.iscomplexobj(values) else (values,)
             file.write(cells.formatted(row, np.column_stack((times, *parts))))
+
+
+def _names(values: NDArray[Any]) -> list[str]:
+    channels = [f"channel {at}" for at in range(values.shape[1])] if values.ndim > 1 else [""]
+    if np.iscomplexobj(values):
+        return [f"{channel} {part}".strip() for part in "IQ" for channel in channels]
+    return [channel or "value" for channel in channels]
+
+
+def _rows(
+    source: InputFile,
+    layout: TableLayout,
+    timing: choice.TimeAxis,
+    values: Sequence[TableColumn],
+    notes: list[str],
+) -> TableRows:
+    """Read a second time if only the whole of a column shows what its marks mean."""
+    swallowed: list[int] = []
+
+    def lines() -> Iterator[cells.Line]:
+        swallowed.clear()
+        return islice(records(source.lines(), swallowed), layout.start, None)
+
+    def settled(field: TableColumn) -> TableColumn:
+        if field.mark or field.radix != 10 or field.is_clock or field.cell_unit:
+            return field
+        split = (layout.dialect.split(text) for _, text in chain(*cells.batches(lines())))
+        texts = [row[field.at] for row in split if field.at < len(row)]
+        mark = notation.decimal_mark(texts) or notation.mark_among_whole_numbers(texts)
+        doubt = next((text for text in texts if re.fullmatch(r"[+-]?\d+,\d{3}", text)), None)
+        if doubt and not mark and layout.dialect.mark != ";":
+            finding = f"nothing shows if the comma of {quoted(doubt)} in {field.label} is decimal"
+            if field is timing.field and layout.dialect.mark == ",":
+                raise InputError(f"{finding}: save it with a decimal point and no commas")
+            notes.append(f"{finding}, and it is taken to be")
+        return field.with_mark(mark) if doubt or mark == "," or "." in "".join(texts) else field
+
+    rows = read_rows(lines(), layout, timing, values)
+    chosen = [*filter(None, [timing.field]), *values]
+    unsure = rows.numbers[:, [not field.mark for field in chosen]].real
+    if not rows.is_plain or (unsure[np.isfinite(unsure)] % 1).any():
+        again = list(map(settled, chosen))
+        if any(new is not old for new, old in zip(again, chosen, strict=True)):
+            timing = replace(timing, field=timing.field and again[0])
+            rows = read_rows(lines(), layout, timing, again[-len(values) :])
+    for what, numbers in ("in a quoted cell", swallowed), ("comments", rows.commented):
+        if numbers:
+            notes.append(
+                f"lines that look like rows are {what}, and are left out: {len(numbers):,}, "
+                f"from line {numbers[0]}"
+            )
+    return rows
 
 
 def _first_run(

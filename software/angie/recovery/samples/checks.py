@@ -73,6 +73,11 @@ def checked_samples(
 
 def _without_masked(times: Plain, values: Plain) -> tuple[Floats, Values, int]:
     instants, samples = times.numbers, values.numbers
+    if samples.ndim == 2 and samples.shape[:1] == instants.shape and samples.shape[1] > 1:
+        raise InputError(
+            f"this takes one channel, and there are {samples.shape[1]}: pick one with `column`, "
+            "or in Python with recording.channel(0)"
+        )
     if instants.ndim != 1 or instants.shape != samples.shape:
         raise InputError(
             "times and values must be flat arrays of one length, "

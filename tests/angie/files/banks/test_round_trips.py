@@ -123,3 +123,12 @@ def test_given_values_override_just_those(format):
     assert (stricter.generator, stricter.seed) == ("angie-loop", None)
     assert load_bytes(data, name, {"grid": 1e-6}).seed == 5
     assert load_bytes(data, name, EXPERIMENT_1).spec == EXPERIMENT_1
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_the_bytes_do_not_depend_on_the_date(format, monkeypatch):
+    bank = angie.Bank(steps_spec(100, 3), [[1, 20, 50]])
+    before = files.to_bytes(bank, format)
+    monkeypatch.setattr("time.asctime", lambda *_: "Thu Jan  1 00:00:00 1970")
+    monkeypatch.setattr("time.time", lambda: 1e9)
+    assert files.to_bytes(bank, format) == before

@@ -153,3 +153,11 @@ def test_a_short_pattern_is_refused_and_nothing_is_left(format, tmp_path):
 def test_options_that_cannot_hold_are_refused(format, options, message):
     with pytest.raises(angie.InputError, match=message):
         files.to_bytes(SMALL, format, **options)
+
+
+@pytest.mark.parametrize(
+    "name", ["class", "new", "xor", "constexpr", "wchar_t", "SIZE_MAX", "unix"]
+)
+def test_a_name_that_a_compiler_would_refuse_is_refused(name):
+    with pytest.raises(angie.InputError, match=r"reserved in C or C\+\+"):
+        files.to_bytes(SMALL, "h", name=name)
