@@ -1,7 +1,6 @@
 """The paper's statistics of a bank, with seams and sidelobes added."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from threading import Event
 from typing import NamedTuple
@@ -78,6 +77,10 @@ def evaluate(bank: Bank, *, threads: int | None = None) -> Metrics:
         len(bank) // chunk_rows(bank.points.shape[1]), _TABLE_ENTRIES // bank.spec.grid_points
     )
     parts = np.array_split(bank.points, max(1, min(thread_count(threads), most)))
+    if len(parts) == 1:
+        return tally_of(bank.points).metrics()
+    from concurrent.futures import ThreadPoolExecutor  # which a small bank need not wait for
+
     with ThreadPoolExecutor(len(parts)) as pool:
         try:
             first, *rest = pool.map(tally_of, parts)

@@ -67,8 +67,9 @@ def worst_aliases(
 
 def median_alias(peaks: NDArray[np.float64]) -> float | None:
     """The median of the peaks that are defined."""
-    defined = peaks[np.isfinite(peaks)]
-    return float(np.median(defined)) if len(defined) else None
+    defined = np.sort(peaks[np.isfinite(peaks)])  # `np.median` would import NumPy's masked arrays
+    middle = (len(defined) - 1) // 2
+    return float((defined[middle] + defined[-1 - middle]) / 2) if len(defined) else None
 
 
 def _highest_power(

@@ -1,5 +1,6 @@
 """The loops that touch every sample."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from angie.system.compiling import kernel
 
 _BLOCK = 2048
 # Two independent multilinear hashes. With random keys, two patterns collide once in 2^128 as a
-# rule, and once in 2^66 at worst. NumPy keeps a bit generator's raw stream stable.
-_KEYS = np.random.PCG64(1409_1002).random_raw((2, _BLOCK))
+# rule, and once in 2^66 at worst.
+_KEYS = np.frombuffer(hashlib.shake_128(b"1409.1002").digest(16 * _BLOCK), np.uint64).reshape(2, -1)
 
 
 def scan(rows: Points, min_steps: int, max_steps: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
@@ -47,7 +48,6 @@ def _scan(rows: Any, min_steps: Any, max_steps: Any, keys: Any, facts: Any, hash
         hashes[0, index], hashes[1, index] = one, two
 
 
-@kernel()
 def _stir(word: Any) -> Any:
     word = (word ^ (word >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
     return word ^ (word >> np.uint64(29))

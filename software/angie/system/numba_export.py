@@ -41,6 +41,7 @@ def standalone(compiled: Any, machine: Any, name: str) -> Any:
         elif not value.is_declaration:
             value.linkage = "internal"
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.slp_vectorization = True  # a complex sum is then one instruction
     builder = llvm.create_pass_builder(machine, tuning)
     builder.getModulePassManager().run(module, builder)
     needed = {v.name for v in (*module.functions, *module.global_variables) if v.is_declaration}

@@ -1,6 +1,6 @@
 """Keeps each pattern's peak sidelobe under a ceiling while its points move."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from angie.system.compiling import kernel
 _RISE = 1.04
 _MOST_TERMS = 2**26  # Ks·Kg; past this one pattern's spectrum costs more than its balancing
 _MOST_KEPT = 2**22
+_BLOCK = 32
 
 
 class SidelobeCeilings(NamedTuple):
@@ -32,7 +33,7 @@ def make_ceilings(spec: Spec, points: Points) -> SidelobeCeilings:
             np.zeros(0), np.zeros(0, complex), np.zeros((0, 0), complex), np.zeros(0, int)
         )
     peaks = peak_sidelobes(spec, points)
-    ceilings = _RISE * spec.samples * np.maximum(peaks, np.quantile(peaks, 0.5, method="lower"))
+    ceilings = _RISE * spec.samples * np.maximum(peaks, np.sort(peaks)[(len(peaks) - 1) // 2])
     kept = min(len(points), _MOST_KEPT // size)
     turns = np.exp(2j * np.pi * np.arange(size) / size)
     return SidelobeCeilings(
@@ -40,16 +41,14 @@ def make_ceilings(spec: Spec, points: Points) -> SidelobeCeilings:
     )
 
 
-@kernel()
-def _add(
-    spectrum: NDArray[np.complex128], turns: NDArray[np.complex128], point: int, by: int
-) -> None:
-    size = np.uint64(len(turns))
-    step, angle = np.uint64(point), np.uint64(0)
-    for at in range(len(spectrum)):
-        angle += step
-        angle -= size if angle >= size else np.uint64(0)
-        spectrum[at] += turns[angle] if by > 0 else -turns[angle]
+def _power(value: complex) -> float:
+    return value.real * value.real + value.imag * value.imag
+
+
+def _turned(angle: Any, point: Any, turns: NDArray[np.complex128]) -> Any:
+    """A point's angle in the next bin. Below a whole turn, the unsigned difference is huge."""
+    angle += np.uint64(point)
+    return min(angle, angle - np.uint64(len(turns)))
 
 
 @kernel()
@@ -67,15 +66,23 @@ def try_move(
         owners[slot], work = pattern, size * points.shape[1] // 2
         spectrum[:] = 0
         for point in points[pattern]:
-            _add(spectrum, turns, np.int64(point), 1)
+            angle = np.uint64(0)
+            for at in range(len(spectrum)):
+                angle = _turned(angle, point, turns)
+                spectrum[at] += turns[angle]
     ceiling = ceilings[pattern]
     near = max(ceiling - 2, 0.0) ** 2  # a move changes a bin by 2 at most
+    for start in range(0, len(spectrum), _BLOCK):
+        block, any_near = spectrum[start : start + _BLOCK], False
+        for at in range(len(block)):  # with no branch, which LLVM turns into vectors
+            any_near |= _power(block[at]) >= near
+        for at in range(start, start + len(block) * any_near):
+            if _power(spectrum[at]) >= near:
+                change = turns[(at + 1) * new % size] - turns[(at + 1) * old % size]
+                if _power(spectrum[at] + change) > ceiling**2:
+                    return False, work
+    before = after = np.uint64(0)
     for at in range(len(spectrum)):
-        value = spectrum[at]
-        if value.real**2 + value.imag**2 >= near:
-            value += turns[(at + 1) * new % size] - turns[(at + 1) * old % size]
-            if value.real**2 + value.imag**2 > ceiling**2:
-                return False, work
-    _add(spectrum, turns, old, -1)
-    _add(spectrum, turns, new, 1)
+        before, after = _turned(before, old, turns), _turned(after, new, turns)
+        spectrum[at] = spectrum[at] - turns[before] + turns[after]
     return True, work + size

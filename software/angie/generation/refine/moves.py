@@ -26,7 +26,7 @@ def window(points: Points, pattern: int, at: int, limits: Limits) -> tuple[Any, 
     if at < samples - 1:
         after: Any = np.int64(points[pattern, at + 1])
     else:
-        after = np.int64(points[(pattern + 1) % count, 0]) + grid_points
+        after = np.int64(points[pattern + 1 - count, 0]) + grid_points  # the last's is the first
     if min_steps <= point - before <= max_steps:
         low, high = max(low, before + min_steps), min(high, before + max_steps)
     if min_steps <= after - point <= max_steps:
