@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from angie.errors import SetupError
-from angie_gateware.export.yowasp import command_for
+from angie_gateware.export.yowasp import command_for, memory_advice
 
 Progress = Callable[[str], object]
 
@@ -29,7 +29,12 @@ class Workspace:
 
     def bundled(self, title: str, tool: str, *arguments: str) -> None:
         """Run a tool that pip has installed with angie, by the name that a project gives it."""
-        self.run(title, tool, [*_bundled_command(tool), *arguments])
+        try:
+            self.run(title, tool, [*_bundled_command(tool), *arguments])
+        except ToolError as error:
+            if advice := memory_advice():
+                raise ToolError(f"{str(error).rstrip('.')}; {advice}") from None
+            raise
 
     def run(self, title: str, tool: str, command: Sequence[str]) -> None:
         """Run a command, add its output to console.log, and raise ToolError if it fails."""

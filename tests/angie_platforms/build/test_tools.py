@@ -38,3 +38,9 @@ def test_an_interrupt_ends_the_tool_and_what_it_started(tmp_path):
     # The pipe ends only when `sleep`, which inherited it, is gone.
     assert select.select([reader], [], [], 60)[0] and os.read(reader, 1) == b""
     os.close(reader)
+
+
+def test_a_failure_under_a_limit_on_memory_names_the_limit(monkeypatch):
+    monkeypatch.setattr("resource.getrlimit", lambda kind: (10**9, 10**9))
+    with workspace({}) as space, pytest.raises(ToolError, match=r"only 1\.0 GB .* ulimit -v"):
+        space.bundled("packing", "icepack", "missing.asc", "missing.bin")
