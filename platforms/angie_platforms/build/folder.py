@@ -1,14 +1,12 @@
 """The output folder. A bitstream in it always belongs to the project beside it."""
 
-import os
-import shlex
 import shutil
-import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
 from angie.errors import InputError
 from angie.system import atomic
+from angie.system.shell import script_line
 from angie_platforms.tops.sources import TOP
 
 REPORTS, CHECK = f"{TOP}_reports", f"{TOP}_check"
@@ -63,10 +61,7 @@ def keep_bitstreams(scratch: Path, folder: Path) -> None:
 
 def build_command(folder: Path) -> str:
     """What a user types to run the project's own script."""
-    if os.name == "nt":
-        return f"cd /d {subprocess.list2cmdline([folder.absolute()])} && build_{TOP}.bat"
-    place = str(folder.absolute() if str(folder).startswith("-") else folder)
-    return f"cd {shlex.quote(place)} && sh build_{TOP}.sh"
+    return script_line(folder, f"build_{TOP}")
 
 
 def _copy(source: Path, target: Path) -> None:
