@@ -106,7 +106,7 @@ class Board:
         """The frequency of the board's own clock."""
         if self._sample is None:
             return None
-        return Fraction(self._sample.default_clk_frequency).limit_denominator(1000)
+        return _intended(self._sample.default_clk_frequency)
 
     @property
     def fast_clock(self) -> FastClock | None:
@@ -152,3 +152,16 @@ class Board:
         if self._sample is None:
             return False
         return self.vendor_tool is None or bool(self._sample.has_required_tools())
+
+
+def _intended(hertz: float) -> Fraction:
+    """The frequency that a board's class states, where Amaranth keeps whole femtoseconds of it.
+
+    From version 0.6 on, it gives 12 MHz back as 12,000,000.048 Hz.
+    """
+    period = round(10**15 / hertz)
+    if hertz == 10**15 / period:
+        for meant in Fraction(hertz / 1e6).limit_denominator(100) * 10**6, Fraction(f"{hertz:.7g}"):
+            if meant and round(10**15 / meant) == period:
+                return meant
+    return Fraction(hertz).limit_denominator(1000)
