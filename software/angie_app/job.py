@@ -7,16 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import angie
-from angie import Bank, CheckError, InputError, Metrics, Spec, generators, limits, rules
+from angie import Bank, CheckError, InputError, Metrics, Spec, generators, limits
 from angie.bank import origin
 from angie.errors import quoted, whole_number
 from angie.generation.advisory import better_generator
-from angie.generation.drawing import make_request
 from angie.metrics import list_faults
 from angie.system.atomic import PathLike
 from angie.units import Quantity
+from angie_app.designs import Listener, bank_design, chip_design
 from angie_gateware import Design
-from angie_gateware.driver.rom import MOST_SAMPLES
 from angie_platforms import Project, Report
 from angie_platforms.boards import Board, BoardLike, capacity, find_board
 from angie_platforms.tops.driver import driver_clocking
@@ -27,9 +26,6 @@ BANK_FILE = "bank.npz"
 _USUAL_COUNT = 20
 # The samples that stand in for the on-chip generator's endless frames, or for a huge bank.
 _SAMPLE_SIZE = 100_000
-_NOTHING_LOOPS = "`allow_bad_seams` is ignored: no bank is looped"
-
-Listener = Callable[[str], object]
 
 
 @dataclass(frozen=True)
@@ -155,36 +151,6 @@ def run(
     return Run(bank, metrics, design, simulation, project, project.build(folder, progress=progress))
 
 
-def bank_design(
-    bank: Bank, triggered: bool | None, allow_bad_seams: bool, warn: Listener
-) -> Design:
-    """A bank in a ROM. With `triggered` None, patterns that cannot be looped are triggered."""
-    if bank.points.size <= MOST_SAMPLES:  # a larger one may not fit in memory twice
-        bank = rules.correct_copy(bank, "the driver")
-    if triggered is None and not allow_bad_seams and (reason := _why_not_looped(bank)):
-        warn(f"using triggered mode, as {reason}; angie-loop's patterns can be looped")
-        triggered = True
-    if allow_bad_seams and triggered:
-        warn(_NOTHING_LOOPS)
-    looped_anyway = allow_bad_seams and not triggered
-    return Design(bank.spec, bank, triggered=bool(triggered), allow_bad_seams=looped_anyway)
-
-
-def chip_design(
-    spec: Spec,
-    variance: float | None,
-    seed: int | None,
-    triggered: bool | None,
-    allow_bad_seams: bool,
-    warn: Listener,
-) -> Design:
-    """The on-chip generator, with its default variance and a fresh seed where none is given."""
-    if allow_bad_seams:
-        warn(_NOTHING_LOOPS)
-    drawn = make_request(spec, 1, "angie-int", variance, seed)
-    return Design(spec, variance=drawn.variance, seed=drawn.seed, triggered=bool(triggered))
-
-
 def _draw(spec: Spec, board: Board, lanes: int, drawing: dict[str, Any]) -> Bank:
     name = drawing.get("generator", generators.DEFAULT)
     correct = generators.find(name).always_correct
@@ -244,11 +210,3 @@ def _measure(bank: Bank) -> Metrics:
             f"the generator {generators.DEFAULT} makes only correct ones"
         )
     return metrics
-
-
-def _why_not_looped(bank: Bank) -> str | None:
-    rules.require_correct(bank, "the driver")
-    if bank.generator == "angie":
-        return "the paper's angie does not keep the gap limits between patterns"
-    bad = rules.bad_seams(bank)
-    return f"{bad:,} of {len(bank):,} seams break the gap limits" if bad else None

@@ -6,6 +6,7 @@ imported only when there is something to compile.
 """
 
 import ctypes
+import sys
 import warnings
 from collections.abc import Callable
 from functools import wraps
@@ -73,6 +74,8 @@ def _load(function: Any, entry: Entry) -> Any:
     compiled = []
 
     def make(machine: Any) -> Any:
+        if "angie.system.numba_export" not in sys.modules and sys.stderr and sys.stderr.isatty():
+            print("note: compiling for this computer, which is needed only once", file=sys.stderr)
         try:
             from angie.system import numba_export
         except ImportError as error:

@@ -57,7 +57,7 @@ class SourceOptions(BankOptions):
         self, path: Path | None, options: DriverOptions, *, choose_mode: bool = False
     ) -> "Design":
         """What to play. `choose_mode` triggers what cannot be looped, if no flag decides."""
-        from angie_app.job import bank_design, chip_design
+        from angie_app.designs import bank_design, chip_design
 
         triggered = options.triggered if choose_mode else bool(options.triggered)
         mode = triggered, options.allow_bad_seams, output.warning

@@ -132,7 +132,7 @@ def _sweep(
         drawn = count + 2 * pattern * samples
         _shuffle(places, key, drawn)
         for at in places:
-            old = np.int64(points[pattern, at])
+            old: Any = np.int64(points[pattern, at])
             work += 8
             use = usage[_slot(usage, old)]
             if use - margin < floor:
