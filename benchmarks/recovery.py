@@ -1,13 +1,12 @@
 """What `angie.recover` gives back, beside basis pursuit (spgl1) and Lomb-Scargle (SciPy).
 
-Run: python benchmarks/recovery.py [models|rivals|tones|many_tones|standard_errors|lengths ...]
+Run: python benchmarks/recovery.py [models|rivals|tones|many_tones|standard_errors ...]
 Every signal comes from tests/support/waveforms.py or from plain cosines, and none from a model.
 """
 
 import argparse
 import logging
 import sys
-import tracemalloc
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -24,7 +23,7 @@ from angie.recovery import Recovery, recover
 from tables import heading, row, timed
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.waveforms import KINDS, TOP, channel, error_db, noisy
+from support.waveforms import KINDS, TOP, error_db, noisy
 
 Floats = NDArray[np.float64]
 Tones = list[tuple[float, float]]
@@ -229,27 +228,9 @@ def standard_errors(trials: int, *_: object) -> None:
         row(name, f"`{model}`", *(f"{np.mean(np.less(scores, n)):.0%}" for n in (1, 2)))
 
 
-def lengths(*_: object) -> None:
-    heading("frames", "four tones", "a channel, `bands`", "a channel, `auto`")
-    for frames in 20, 1000, 4000:
-        rng, times = np.random.default_rng(1), angie.generate(SPEC, frames, seed=1).times_played()
-        four = cosines(rng, times, rng.uniform(0, TOP, 4), np.array([1, 0.7, 0.4, 0.2]))
-        modulated, cells = channel(rng, times).real, []
-        for truth, model in (four, "auto"), (modulated, "bands"), (modulated, "auto"):
-            values = noisy(rng, truth, np.arange(len(times)))
-            found, took = timed(recover, times, values, model=model)
-            assert found.held_out_error < 0.03
-            tracemalloc.start()
-            recover(times, values, model=model)
-            cells.append(f"{took:.1f} s, {tracemalloc.get_traced_memory()[1] / 2**20:.0f} MiB")
-            tracemalloc.stop()
-        row(f"{frames:,}", *cells)
-
-
 if __name__ == "__main__":
     tables = {
-        table.__name__: table
-        for table in (models, rivals, tones, many_tones, standard_errors, lengths)
+        table.__name__: table for table in (models, rivals, tones, many_tones, standard_errors)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", default=list(tables), help=", ".join(tables))

@@ -33,7 +33,7 @@ _SHORTEST_BLOCK, _LONGEST_BLOCK = 2**13, 2**16  # in points
 _FEW_BLOCKS = 4  # a longer recording keeps to the transforms that did best in its strongest block
 _WORTH_A_BLEND = 1.25  # times the blend's squared error, for the best filter alone
 _GLIMPSES, _GLIMPSE = 8, 4096  # stretches in which a tone must be the same, and their most points
-_PAUSE = 25  # times the usual gap
+_LONG, _PAUSE = 4, 25  # times the usual gap
 _DELAY = 1.37  # of a replay, in mean gaps: no whole number, so that aliases change their phase
 
 
@@ -157,10 +157,15 @@ class Interpolated(Model):
         return self.held_out_error
 
     def unseen_error(self) -> float:
-        """That of the pauses."""
-        gaps = np.diff(self.task.times)
+        """That of the pauses, and of a slow signal's jumps anywhere within a long gap."""
+        gaps, jumps = np.diff(self.task.times), np.abs(np.diff(self.task.values)) ** 2
         usual = np.median(gaps[gaps > 0])
-        return math.sqrt(np.maximum(gaps - _PAUSE * usual, 0).sum() / self.task.span)
+        misplaced = (gaps * (gaps > _LONG * usual)) @ jumps / 6 * self._is_slow
+        return math.sqrt((np.maximum(gaps - _PAUSE * usual, 0).sum() + misplaced) / self.task.span)
+
+    @property
+    def _is_slow(self) -> bool:
+        return rms(np.diff(self.task.values)) < 1
 
     @cached_property
     def replay_error(self) -> float:
@@ -193,19 +198,18 @@ class Interpolated(Model):
         """
         replay, held = self.replay_error, self.held_out_error
         # Of a slow signal's aliases the blend rightly takes the lowest, whatever its filters do.
-        is_slow = rms(np.diff(self.task.values)) < 1
         return math.sqrt(
             1.7 * replay**2  # a rebuilt waveform is easier than the signal was
             + held**2 * (0.1 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
-            + 0.65 * min(self.whole.dissent, 2.7 * replay if is_slow else 1) ** 2
+            + 0.65 * min(self.whole.dissent, 2.7 * replay if self._is_slow else 1) ** 2
             + 0.3 * rms(self.whole.noise) ** 2
             + self.task.burst_error**2
             + self.unseen_error() ** 2
         )
 
     def doubts(self) -> Iterator[str]:
-        if self.unseen_error() > self.replay_error:
-            gaps = np.diff(self.task.times)
+        gaps = np.diff(self.task.times)
+        if gaps.max() > _PAUSE * np.median(gaps) and self.unseen_error() > self.replay_error:
             yield (
                 f"there are no samples for {format_time(float(gaps.max()), 3)} after "
                 f"{format_time(float(self.task.times[gaps.argmax()]))}: the waveform is not known "
