@@ -39,19 +39,13 @@ class SignalTrial:
             return 0.0
         signal, first, last = self.recipe(), self.steps[0], self.steps[-1]
         scored = np.arange(first, last + 1)
-        if len(scored) > _MOST_SCORED and self.input.is_flat:
+        if len(scored) > _MOST_SCORED:
             scored = np.random.default_rng(0).choice(scored, _MOST_SCORED, replace=False)
         truth = signal(scored * self.grid)
         noise = math.hypot(self.input.noise, self.noise_share * float(truth.std()))
         values = self.samples(signal, replace(self.input, noise=noise))
-        waveform = rebuilt(self.steps * self.grid, values, grid=self.grid, **self.recovery)
-        errors = waveform(scored * self.grid)
-        if self.input.is_flat:
-            errors -= truth
-        else:
-            errors -= self.input.filtered(signal, self.grid)(scored * self.grid)
-            gains = self.input.response(np.fft.fftfreq(len(errors), self.grid))
-            errors = np.fft.fft(errors, norm="ortho") / gains
+        options = self.recovery | {"grid": self.grid, "flatten": self.input}
+        errors = rebuilt(self.steps * self.grid, values, **options)(scored * self.grid) - truth
         return decibels(_rms(errors), max(float(truth.std()), self.level))
 
     def samples(self, signal: Waveform, model: InputModel) -> NDArray[Any]:

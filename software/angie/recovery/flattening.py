@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,13 +53,15 @@ def response_in_words(stated: InputModel) -> str:
     return f"for {' and '.join(parts)}"
 
 
+def boost_at(stated: InputModel, hertz: ArrayLike) -> Values:
+    """The gains that undo the response, as far as is of any use."""
+    inverse = 1 / stated.response(hertz)
+    return inverse * np.minimum(_MOST_BOOST / np.abs(inverse), 1)
+
+
 def flattened(found: Recovery, model: Model, stated: InputModel) -> Recovery:
     """The result as the signal was before the input's filter."""
-
-    def boost(hertz: ArrayLike) -> Values:
-        inverse = 1 / stated.response(hertz)
-        return inverse * np.minimum(_MOST_BOOST / np.abs(inverse), 1)
-
+    boost = partial(boost_at, stated)
     flat, instants = model.flattened(boost), model.task.instants
     before, after = model.waveform(instants), flat.waveform(instants)
     gain = rms(after - after.mean()) / (rms(before - before.mean()) or 1) or 1

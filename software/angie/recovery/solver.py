@@ -9,6 +9,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from angie.analogue.model import InputModel
 from angie.errors import InputError, quoted, unknown, whole_number
 from angie.recording import Recording
 from angie.recovery.arrays import Floats, Values
@@ -18,7 +19,7 @@ from angie.recovery.fitter import Fitter
 from angie.recovery.fitting.blas import one_thread
 from angie.recovery.fitting.model import Model
 from angie.recovery.fitting.threads import using
-from angie.recovery.flattening import flattened, require_response, stated_input
+from angie.recovery.flattening import boost_at, flattened, require_response, stated_input
 from angie.recovery.judging.advice import beyond_bandwidth, misfit, short_event
 from angie.recovery.judging.aliases import look_alikes
 from angie.recovery.models import MODELS
@@ -153,10 +154,13 @@ def rebuilt(
     max_frequency: float | None = None,
     max_tones: int = USUAL_TONES,
     model: str = "auto",
+    flatten: InputModel | None = None,
 ) -> Callable[[Floats], Values]:
     """The waveform that `recover` gives, unjudged, for a caller that knows the true signal."""
     given = screen(given_samples(times, values, grid, False), max_frequency, False)
     samples, fitted = Fitter(model, max_tones, USUAL_FLOOR).best(given, False)
+    if fitted and flatten and not flatten.is_flat:
+        fitted = fitted.flattened(partial(boost_at, flatten))
     return fitted.waveform if fitted else lambda at: np.full(len(at), samples.values.mean())
 
 
