@@ -1,65 +1,65 @@
-"""Whether the warning of `generate` and `run` foretells what is recovered, on random specs.
+"""Whether the warning of `generate` and `run` foretells that recovery fails, on random banks.
 
-Run: python benchmarks/advisory.py [SEED [SPECS]]
+Run: python benchmarks/advisory.py [SEED [BANKS]]
 """
 
 import sys
 import time
-from statistics import mean
+from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 
 import angie
 from angie.bank import origin
-from angie.generation.advisory import alias_of, better_generator
-from angie.studies.tone_trials import is_recovered
+from angie.generation.advisory import high_aliases, short_alias
+from angie.recovery.solver import rebuilt
 
-TRIALS = 24
-DRAWN = [("angie-loop", None)] * 3 + [("angie-int", None), ("angie-loop", 0.02), ("angie", 0.05)]
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.waveforms import BAUD, channel, error_db, noisy
+
+SIGNALS, SAMPLES, FAILED_DB = 4, 450, -20
+DRAWN = [("flat", None), ("angie-int", None), *(("angie-loop", v) for v in (0.01, 0.1, 0.3, 1))]
 
 
-def random_spec(rng: np.random.Generator) -> angie.Spec:
-    """40 to 90 samples, with gap limits from none to tight."""
-    samples, period = int(rng.integers(40, 91)), float(np.exp(rng.uniform(np.log(5), np.log(40))))
+def random_bank(rng: np.random.Generator) -> angie.Bank:
+    """On a grid of 1 µs, with a min gap from loose to tight."""
+    samples, period = int(rng.choice([30, 90, 450])), rng.uniform(6, 14)
     steps = round(samples * period)
-    shortest = max(1, int(steps / samples * rng.choice([0, 0.5, 0.7, 0.85, 0.92])))
-    longest = int(period * rng.uniform(1.15, 2)) + 1 if rng.random() < 0.3 else None
-    return angie.Spec(steps, 1, samples / steps, shortest, longest)
+    shortest = int(steps / samples * rng.choice([0.3, 0.7, 0.85, 0.95, 1]))
+    spec = angie.Spec(f"{steps}us", "1us", Fraction(10**6 * samples, steps), f"{shortest}us")
+    return angie.generate(spec, SAMPLES // samples, *DRAWN[rng.integers(len(DRAWN))], seed=1)
 
 
-def capacity(bank: angie.Bank) -> float:
-    """The tones that are recovered half the time: one more after a success, else one fewer."""
-    tones, tried = bank.spec.samples // 9, []
-    for trial, pattern in enumerate(bank.points):
-        tones = max(1, tones + (1 if is_recovered(bank.spec, tones, 1, trial, pattern) else -1))
-        tried.append(tones)
-    return mean(tried[4:])
+def error(bank: angie.Bank, rng: np.random.Generator) -> float:
+    """That of a channel which fills a quarter of the mean rate."""
+    steps, speed = bank.steps_played(), float(bank.spec.actual_rate) / 4 / 1.35 / BAUD
+    times = np.arange(steps[-1] + 1) * 1e-6
+    truth = channel(rng, times * speed, rng.uniform(30e3, 470e3) / speed, 0.35).real
+    waveform = rebuilt(times[steps], noisy(rng, truth, steps, 0.001), grid="1us")
+    return error_db(waveform(times[steps[0] :]), truth[steps[0] :])
 
 
-def main(seed: int = 1, specs: int = 30) -> None:
-    rng, ratios, costs = np.random.default_rng(seed), {True: [], False: []}, []
-    print("| Kg, Ks, Kmin, Kmax | drawn by | alias | rival's | warned | tones | rival's |")
-    print("|---" * 7 + "|")
-    for _ in range(specs):
-        spec, drawn = random_spec(rng), DRAWN[rng.integers(len(DRAWN))]
-        bank = angie.generate(spec, TRIALS, *drawn, seed=seed)
+def main(seed: int = 1, banks: int = 40) -> None:
+    rng, failures, costs = np.random.default_rng(seed), {True: [], False: []}, []
+    print("| Kg, Ks, Kmin | drawn by | alias | warned | failed |\n" + "|---" * 5 + "|")
+    for _ in range(banks):
+        spec = (bank := random_bank(rng)).spec
         start = time.process_time()
-        warning = better_generator(spec, bank.points, origin(bank))
+        warned = bool(high_aliases(spec, bank.points, origin(bank)))
         costs.append(time.process_time() - start)
-        named = ("angie-loop", 1.0) if warning and "flat" not in warning else ("flat", None)
-        rival = angie.generate(spec, TRIALS, *named, seed=seed)
-        tones = capacity(bank), capacity(rival)
-        ratios[bool(warning)].append(tones[0] / tones[1])
-        aliases = (f"{alias_of(spec, each.points):.2f}" for each in (bank, rival))
-        size = spec.grid_points, spec.samples, spec.min_steps, spec.max_steps
-        cells = size, drawn, *aliases, "yes" if warning else "no", *(f"{n:.1f}" for n in tones)
+        failures[warned].append(failed := sum(error(bank, rng) > FAILED_DB for _ in range(SIGNALS)))
+        size, drawn = (
+            (spec.grid_points, spec.samples, spec.min_steps),
+            (bank.generator, bank.variance),
+        )
+        cells = size, drawn, f"{short_alias(spec, bank.points):.2f}", warned, failed
         print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-    for warned, each in ratios.items():
-        if each:
-            print(
-                f"\n{'Warned' if warned else 'Not warned'}: {len(each)} banks, with "
-                f"{mean(each):.0%} of the rival's tones ({min(each):.0%} to {max(each):.0%})."
-            )
+    for warned, each in failures.items():
+        print(
+            f"\n{'Warned' if warned else 'Not warned'}: {len(each)} banks, of which "
+            f"{np.count_nonzero(each)} failed a signal: {sum(each)} of {SIGNALS * len(each)} did."
+        )
     print(f"\nThe check takes {1e3 * np.median(costs):.1f} ms at the median.")
 
 

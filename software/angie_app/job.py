@@ -10,7 +10,7 @@ import angie
 from angie import Bank, CheckError, InputError, Metrics, Spec, generators, limits
 from angie.bank import origin
 from angie.errors import quoted, whole_number
-from angie.generation.advisory import better_generator
+from angie.generation.advisory import high_aliases
 from angie.metrics import list_faults
 from angie.system.atomic import PathLike
 from angie.units import Quantity
@@ -130,7 +130,7 @@ def run(
         drawing["progress"] = _in_fifths("optimising", progress)
         bank = patterns if isinstance(patterns, Bank) else _draw(spec, board, rom_lanes, drawing)
     metrics = _measure(bank)
-    if advice := better_generator(spec, bank.points, origin(bank), on_chip=on_chip):
+    if advice := high_aliases(spec, bank.points, origin(bank), on_chip=on_chip):
         warn(advice)
     if on_chip:
         design = chip_design(spec, bank.variance, bank.seed, triggered, allow_bad_seams, warn)

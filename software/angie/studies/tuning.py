@@ -196,7 +196,7 @@ def _near_misses(ranked: list[Candidate]) -> list[str]:
         own = [each for each in ranked if each.generator == name]
         better = min(own, key=lambda each: each.score)
         if better.score < own[0].score:
-            sentences.append(f"{better} would score {better.score:.3g}, but {better.objection}.")
+            sentences.append(f"{better} would do better, but {better.objection}.")
     return sentences
 
 

@@ -35,7 +35,7 @@ def command(
       angie generate --duration 1ms --grid 1us --rate 100kHz --min-gap 5us \\
         --count 20 --seed 1 -o bank.npz
     """
-    from angie.generation.advisory import better_generator
+    from angie.generation.advisory import high_aliases
     from angie.metrics.signal_band import alias_in_band
 
     spec = given.require()
@@ -43,7 +43,7 @@ def command(
         made, first = _write(spec, patterns, balance, path, report)
     if patterns.variance is not None and made["variance"] is None:
         output.note(f"{patterns.generator} takes no variance, so --variance had no effect")
-    if warning := better_generator(spec, first, made):
+    if warning := high_aliases(spec, first, made):
         output.warning(warning)
     line = (
         f"wrote {path}: {counted(patterns.count, 'pattern')} of "

@@ -13,7 +13,7 @@ from angie_app.options.study import Generators, as_flags, chosen_generators
 from angie_app.reports import tones as report
 
 if TYPE_CHECKING:
-    from angie.studies import Advice
+    from angie import Advice, Metrics
 
 
 @grouped
@@ -79,22 +79,29 @@ def _data(advice: "Advice") -> dict[str, Any]:
 
 
 def _lines(advice: "Advice") -> list[str]:
-    from angie.metrics import format_value
     from angie.studies.trials import format_variance
 
-    best, rows = advice.best, [["generator", "variance", "e_p*", "η*", "sidelobe", "score"]]
+    best, rows = advice.best, [["generator", "variance", "worst alias", "unevenness", "distinct"]]
     for each in advice.candidates:
-        values = each.metrics.e_p_star, each.metrics.unique_star, each.metrics.peak_sidelobe
-        variance = format_variance(each.variance)
-        verdict = f"ruled out: {each.objection}" if each.objection else f"{each.score:.3g}"
-        rows.append([each.generator, variance, *map(format_value, values), verdict])
+        figures = _figures(each.metrics, advice.sweep.plan.counted)
+        verdict = f"ruled out: {each.objection}" if each.objection else ""
+        rows.append([each.generator, format_variance(each.variance), *figures, verdict])
     return [
         f"recommended: {as_flags(best.generator, best.variance)}" if best else "no recommendation",
         *(f"  {reason}" for reason in advice.reasons),
         "",
         *output.columns(rows),
         "",
-        "Each generator is shown at its best variance that keeps the limits, if it has one.",
-        "The score is √e_p* × sidelobe / η*, where 1 is the best seen on all three.",
+        "The best comes first, each at its best variance that keeps the limits, if it has one.",
+        "The worst alias is a share of its tone. The unevenness is how much more or less than",
+        "the average a step is used, as an RMS. To rank by what is recovered, run angie plan.",
         f"Seed {advice.sweep.seed}.",
+    ]
+
+
+def _figures(metrics: "Metrics", counted: int) -> list[str]:
+    return [
+        "none" if metrics.worst_alias is None else f"{metrics.worst_alias:.2f}",
+        "none" if metrics.e_p_star is None else f"{metrics.e_p_star**0.5:.1%}",
+        f"{metrics.unique_star / counted:.1%}",
     ]

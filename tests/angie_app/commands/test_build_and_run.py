@@ -76,7 +76,7 @@ def test_run_triggers_the_papers_angie_and_leaves_it_unbalanced(cli):
 @pytest.mark.usefixtures("no_synthesis")
 def test_run_warns_of_a_poor_generator_and_optimises(cli):
     run = *RUN, "--board", "mercury", "--count", 2, "--duration", "300us", "--variance", 0.01
-    assert "warning: these patterns have aliases" in cli(*run).err
+    assert "warning: the gaps are so nearly even" in cli(*run).err
     done = cli(*run, "--optimise")
     alias = angie.evaluate(angie.load("out/bank.npz")).worst_alias
     assert f"worst alias {alias:.2f}" in done.out and "balanced, optimised" in done.out

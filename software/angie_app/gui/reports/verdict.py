@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from angie import Bank, Metrics
 from angie.bank import origin
-from angie.generation.advisory import better_generator
+from angie.generation.advisory import high_aliases
 from angie.metrics.signal_band import alias_in_band
 from angie.units import counted
 from angie_app.gui.widgets.elements import Mood, sentence
@@ -72,10 +72,8 @@ def on_quality(bank: Bank, metrics: Metrics, *, on_chip: bool = False) -> list[P
         points = [on_aliases(alias_in_band(bank, bank.band), " within the band")]
     else:
         points = [on_aliases(metrics.worst_alias)]
-    if advice := better_generator(bank.spec, bank.points, origin(bank), on_chip=on_chip):
-        # Its figures leave out the leak beside a tone, and would seem to contradict ours.
-        choice = " and ".join(advice.arguments)
-        points.append(Point("warning", sentence(f"with {choice} the aliases would be much lower")))
+    if advice := high_aliases(bank.spec, bank.points, origin(bank), on_chip=on_chip):
+        points.append(Point("warning", sentence(advice)))
     if 2 * metrics.unique < metrics.patterns:
         distinct = f"{metrics.unique:,} distinct"
         text = f"Of {metrics.patterns:,} patterns most are repeats ({distinct}), which add little."
