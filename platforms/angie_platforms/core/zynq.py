@@ -12,7 +12,7 @@ from angie_platforms.tops.pad_constraints import WIRES_NS
 
 _PMOD_JA, _SHIELD = ("pmod", 0), ("ck_io", 0)
 # The header and the pins for the start, the read and the data. A Pmod AD1 fits JA's top row.
-_SERIAL = _PMOD_JA, "1", "4", ["2", "3", "7", "8", "9", "10"]
+_SERIAL = _PMOD_JA, "1", "4", ["2", "3", "8", "9", "10", "7"]
 _PARALLEL = _SHIELD, "io0", "io1", [f"io{n}" for n in (*range(26, 42), *range(2, 14))]
 _OUTPUT_SHARE = 0.6  # of the time for the pads: an output buffer is slower than an input
 
