@@ -1,8 +1,9 @@
 """Generation speed and memory: `python benchmarks/generation.py [--quick]`, on an idle machine.
 
 Times the paper's ANGIE in plain Python, NumPy, scalar C and the kernel from 10 to 100 kHz, as in
-the paper's timing figure, then the other generators, two threads against one, and peak memory.
-Every time is the best of several runs, by the wall clock, with the output's allocation included.
+the paper's timing figure, and in case B. Then come the other generators, two threads against one,
+and peak memory. Every time is the best of several runs, by the wall clock, with the output's
+allocation included.
 
 `--against REVISION` instead times `flat` beside its code at that git revision, in CPU time.
 """
@@ -48,8 +49,8 @@ def against_baselines(rates: list[int], rounds: int) -> None:
     print(f"\n`angie`, ns a sample on one thread, {COUNT:,} patterns (Python: {PYTHON_COUNT:,})\n")
     names = "Python", "NumPy", "C, polar", "C, ziggurat", "kernel"
     print_row("rate", *names, "gain on polar", "gain on ziggurat", header=True)
-    for rate in rates:
-        spec = angie.Spec(**EXPERIMENT_1.as_dict() | {"rate": f"{rate}kHz"})
+    specs = {f"{n} kHz": angie.Spec(**EXPERIMENT_1.as_dict() | {"rate": f"{n}kHz"}) for n in rates}
+    for name, spec in ({"case B": PRESETS["case-b"]} | specs).items():
         python, numpy = best_seconds(
             partial(baselines.plain_python, spec, PYTHON_COUNT, 1, 1),
             partial(baselines.across_patterns, spec, COUNT, 1, 1),
@@ -63,7 +64,7 @@ def against_baselines(rates: list[int], rounds: int) -> None:
         )
         seconds = python * COUNT / PYTHON_COUNT, numpy, polar, ziggurat, kernel
         cells = (f"{each * 1e9 / COUNT / spec.samples:.4g}" for each in seconds)
-        print_row(f"{rate} kHz", *cells, f"{polar / kernel:.1f}", f"{ziggurat / kernel:.1f}")
+        print_row(name, *cells, f"{polar / kernel:.1f}", f"{ziggurat / kernel:.1f}")
 
 
 def each_generator(rounds: int) -> None:
@@ -127,6 +128,7 @@ def flat_of(preset: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="100 kHz only, and fewer runs")
+    parser.add_argument("--short", action="store_true", help="only short patterns beside C")
     parser.add_argument("--against", metavar="REVISION", help="only `flat`, then and now")
     parser.add_argument("--memory-of", help=argparse.SUPPRESS)
     parser.add_argument("--flat-of", help=argparse.SUPPRESS)
@@ -137,6 +139,8 @@ def main() -> None:
         flat_of(given.flat_of)
     elif given.against:
         against(given.against)
+    elif given.short:
+        against_baselines([10, 20, 100], rounds=25)
     else:
         against_baselines([100] if given.quick else list(range(10, 101, 10)), rounds=9)
         each_generator(rounds=2 if given.quick else 3)

@@ -1,10 +1,12 @@
 """`angie`: the paper's algorithm 2 on vectors. `reference.angie` is the plain version."""
 
+import numpy as np
+
 from angie.generators import reference
 from angie.generators.kernel import tiles
-from angie.generators.kernel.bits import Key, below, make_key, word_at
+from angie.generators.kernel.bits import Key, make_key, scaled, words_at
 from angie.generators.kernel.noise import State, draw_noise, gain_for, make_state, seed_streams
-from angie.generators.kernel.simd import WIDTH, get, smaller
+from angie.generators.kernel.simd import WIDTH, get, put, smaller
 from angie.generators.kernel.tiles import ROWS, Tile, draw_between, make_tile, next_expected
 from angie.generators.request import Fill, Request
 from angie.points import Points
@@ -39,9 +41,8 @@ def _fill(
     count, samples = out.shape
     for first in range(0, count, WIDTH):
         seed_streams(state, noise_key, start + first)
-        for element in range(WIDTH):
-            tile[0, element] = 1 + below(word_at(first_key, start + first + element), first_period)
-        last = smaller(get(tile, 0), grid_points - min_steps * (samples - 1))
+        put(tile, 0, scaled(words_at(first_key, start + first, 1), np.uint32(first_period)))
+        last = smaller(get(tile, 0) + 1, grid_points - min_steps * (samples - 1))
         for column in range(0, samples, ROWS):
             rows = min(ROWS, samples - column)
             draw_noise(tile, state, gain, column, rows)

@@ -1,6 +1,7 @@
 """The machine's cores and memory."""
 
 import os
+from functools import cache
 
 from angie import limits
 from angie.errors import whole_number
@@ -15,6 +16,7 @@ def thread_count(threads: int | None) -> int:
     return os.cpu_count() or 1
 
 
+@cache
 def memory_bytes() -> int | None:
     """The physical memory, where the system tells it."""
     try:

@@ -12,7 +12,8 @@ from angie.generators import reference
 from angie.generators.kernel.bits import make_key, word_at
 from angie.generators.kernel.noise import draw_noise, gain_for, seed_streams
 from angie.generators.kernel.simd import WIDTH
-from angie.generators.kernel.tiles import make_tile
+from angie.generators.kernel.tiles import make_tile, store
+from angie.points import point_type
 from angie.studies import baselines
 from support import CASE_A, CASE_B, CASE_D, EXPERIMENT_1, need_tool, random_spec, steps_spec
 from support.plain import assert_correct, density_error
@@ -64,6 +65,18 @@ def test_kernels_equal_the_plain_versions(generator):
         bank = angie.generate(spec, [3, 45][seed // 2 % 2], generator, variance, seed)
         for index, pattern in enumerate(bank.points.tolist()):
             assert pattern == plain_pattern(bank, index), (bank, index)
+
+
+@pytest.mark.parametrize("grid_points", [100, 70_000, 2**21])
+def test_a_tile_is_stored_in_its_own_patterns_and_nowhere_else(grid_points):
+    tile = make_tile(spec := steps_spec(grid_points, 1))
+    tile[:] = np.random.default_rng(1).integers(1, grid_points, tile.shape)
+    for samples, count in product([1, 2, 5, 7, 8, 9, 17], [1, 8, 31, 32, 33, 39, 40, 41, 72]):
+        out = np.zeros((count + 8, samples), point_type(spec))
+        for first in range(0, count, WIDTH):
+            store(out[:count], first, 0, tile, samples)
+        assert (out[:count] == np.tile(tile[:samples].T, (3, 1))[:count]).all()
+        assert not out[count:].any()
 
 
 @pytest.mark.slow

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from angie.generation.refine.moves import window
 from angie.generators.kernel.bits import Key, below, fraction, word_at
-from angie.generators.kernel.simd import WIDTH, get, put
+from angie.generators.kernel.simd import WIDTH, get, make_table, put
 from angie.metrics.aliases import Offsets
 from angie.points import Points
 from angie.rules import Limits
@@ -69,12 +69,12 @@ def frequencies_of(spec: Spec, offsets: Sequence[Offsets]) -> Frequencies:
 
 def empty_spectrum(frequencies: Frequencies) -> Floats:
     """A row of real parts and a row of imaginary parts for each block."""
-    return np.zeros((2 * len(frequencies.starts), WIDTH), np.float32)
+    return make_table(2 * len(frequencies.starts), np.float32)
 
 
 def spare_row() -> Floats:
     """The room for one block that the kernels work in."""
-    return np.empty((2, WIDTH), np.float32)
+    return make_table(2, np.float32)
 
 
 def _vector_turns(turns: Floats, point: int, row: Floats) -> tuple[Any, Any, int]:

@@ -1,8 +1,11 @@
 """Random bits that depend on a seed, a purpose and a pattern's index, and on nothing else."""
 
 import hashlib
+from typing import Any
 
 import numpy as np
+
+from angie.generators.kernel.simd import Vector, counting
 
 Key = tuple[np.uint64, np.uint64]
 
@@ -24,8 +27,18 @@ def mix(word: np.uint64) -> np.uint64:
 
 
 def word_at(key: Key, index: int) -> np.uint64:
-    """The key's word number `index`. The second half keeps two keys' sequences from overlapping."""
-    return mix(mix(key[0] + np.uint64(index) * _GOLDEN) ^ key[1])
+    """The key's word number `index`."""
+    return _word_after(key, np.uint64(index) * _GOLDEN)
+
+
+def words_at(key: Key, index: int, stride: int) -> Vector:
+    """The words `index`, `index + stride`, … as a vector."""
+    return _word_after((key[0] + np.uint64(index) * _GOLDEN, key[1]), counting() * stride * _GOLDEN)
+
+
+def _word_after(key: Key, distance: Any) -> Any:
+    """The key's second half keeps two keys' sequences from overlapping."""
+    return mix(mix(key[0] + distance) ^ key[1])
 
 
 def subkey(key: Key, index: int) -> Key:
@@ -39,7 +52,12 @@ def fraction(word: np.uint64) -> float:
 
 
 def below(word: np.uint64, bound: int) -> int:
-    """A uniform draw from 0 to `bound - 1`, for a bound up to 2^32: word · bound / 2^64."""
+    """A uniform draw from 0 to `bound - 1`, for a bound up to 2^32."""
+    return np.int64(scaled(word, bound))  # type: ignore[return-value]
+
+
+def scaled(word: Any, bound: Any) -> Any:
+    """word · bound / 2^64, of one word or a vector of them."""
     half, scale = np.uint64(32), np.uint64(bound)
     carry = ((word & np.uint64(0xFFFFFFFF)) * scale) >> half
-    return np.int64(((word >> half) * scale + carry) >> half)  # type: ignore[return-value]
+    return ((word >> half) * scale + carry) >> half

@@ -128,13 +128,22 @@ def _trailing_zeros(context: Any, builder: Any, signature: Any, values: Any) -> 
 
 
 def _address(
-    context: Any, builder: Any, kind: Any, array: Any, row: Any, column: Any, width: int
+    context: Any,
+    builder: Any,
+    kind: Any,
+    array: Any,
+    row: Any,
+    column: Any,
+    width: int,
+    down: int = 0,
 ) -> Any:
     """A pointer to `width` items of a 2-D array, and their vector type."""
     made = context.make_array(kind)(context, builder, array)
     item = context.get_data_type(kind.dtype)
-    at = builder.add(builder.mul(row, builder.extract_value(made.shape, 1)), column)
-    pointer, vector = builder.gep(made.data, [at], source_etype=item), ir.VectorType(item, width)
+    length = builder.extract_value(made.shape, 1)
+    pointer, vector = made.data, ir.VectorType(item, width)
+    for step in builder.add(builder.mul(row, length), column), builder.mul(length, row.type(down)):
+        pointer = builder.gep(pointer, [step], source_etype=item)
     return builder.bitcast(pointer, vector.as_pointer()), vector
 
 
@@ -149,7 +158,32 @@ def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _put(context: Any, builder: Any, signature: Any, values: Any) -> None:
     table, row, value = values
     pointer, vector = _address(context, builder, signature.args[0], table, row, row.type(0), WIDTH)
-    builder.store(builder.fpext(value, vector), pointer, align=1)
+    if not isinstance(value.type.element, ir.IntType):
+        value = builder.fpext(value, vector)
+    else:
+        value = builder.trunc(value, ir.VectorType(_INT, WIDTH))
+        value = value if vector == value.type else builder.sitofp(value, vector)
+    builder.store(value, pointer, align=1)
+
+
+@_defines(simd.put_words, lambda table, row, words: types.void(table, types.intp, words))
+def _put_words(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    table, row, words = values
+    pointer, _ = _address(context, builder, signature.args[0], table, row, row.type(0), WIDTH)
+    builder.store(words, builder.bitcast(pointer, words.type.as_pointer()), align=1)
+
+
+@_defines(simd.get_words, lambda table, row: _Vector(types.uint32)(table, types.intp))
+def _get_words(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    table, row = values
+    pointer, _ = _address(context, builder, signature.args[0], table, row, row.type(0), WIDTH)
+    words = ir.VectorType(_INT, WIDTH)
+    return builder.load(builder.bitcast(pointer, words.as_pointer()), align=1, typ=words)
+
+
+@_defines(simd.counting, lambda: _Vector(types.uint64))
+def _counting(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return context.get_value_type(signature.return_type)(list(range(WIDTH)))
 
 
 @_defines(simd.prefetch, lambda out, row, column: types.void(out, types.intp, types.intp))
@@ -166,25 +200,37 @@ _PAIR = types.UniTuple(types.intp, 2)
 
 @_defines(simd.transpose_square, lambda out, to, table, at: types.void(out, _PAIR, table, _PAIR))
 def _transpose_square(context: Any, builder: Any, signature: Any, values: Any) -> None:
-    def address(argument: int, down: int) -> Any:
-        row, column = (builder.extract_value(values[argument + 1], at) for at in (0, 1))
-        array = signature.args[argument], values[argument]
-        return _address(context, builder, *array, builder.add(row, row.type(down)), column, SQUARE)
+    def addresses(argument: int) -> Any:
+        kind, array, at = signature.args[argument], values[argument], values[argument + 1]
+        row, column = (builder.extract_value(at, axis) for axis in (0, 1))
+        return [
+            _address(context, builder, kind, array, row, column, SQUARE, down)
+            for down in range(SQUARE)
+        ]
 
-    def zipped(a: Any, b: Any, start: int, run: int) -> Any:
-        starts = range(start, start + SQUARE // 2, run)
+    def zipped(a: Any, b: Any, upper: int, run: int) -> Any:
+        """Runs from `a` and `b` in turn, within each half, as x86 does in one instruction."""
+        starts = [at + 2 * upper + step for at in (0, 4) for step in range(0, 2, run)]
         order = [at + side + k for at in starts for side in (0, SQUARE) for k in range(run)]
         return _shuffle(builder, a, b, order)
 
-    out, _, table, _ = signature.args
-    whole = ir.VectorType(ir.IntType(table.dtype.bitwidth), SQUARE)
-    rows = []
-    for down in range(SQUARE):
-        pointer, vector = address(2, down)
-        row = builder.fptosi(builder.load(pointer, align=1, typ=vector), whole)
-        rows.append(builder.trunc(row, ir.VectorType(ir.IntType(out.dtype.bitwidth), SQUARE)))
-    for run in (1, 2, 4):
-        pairs = [(rows[at], rows[at + run]) for at in range(SQUARE) if not at & run]
-        rows = [zipped(a, b, start, run) for a, b in pairs for start in (0, SQUARE // 2)]
-    for down, row in enumerate(rows):
-        builder.store(row, address(0, down)[0], align=1)
+    def transposed(rows: list[Any]) -> list[Any]:
+        """The eight columns of four rows."""
+        for run in 1, 2:
+            pairs = [(rows[at], rows[at + run]) for at in range(4) if not at & run]
+            rows = [zipped(a, b, upper, run) for a, b in pairs for upper in (0, 1)]
+        return [_shuffle(builder, row, row, [*range(at, at + 4)]) for at in (0, 4) for row in rows]
+
+    words = ir.VectorType(_INT, SQUARE)
+    rows = [builder.load(pointer, align=1, typ=vector) for pointer, vector in addresses(2)]
+    if signature.args[0].dtype.bitwidth == 16:  # two points in a word halve the work
+        rows = [builder.fptosi(row, words) for row in rows]
+        highs = [builder.shl(row, words([16] * SQUARE)) for row in rows[1::2]]
+        columns = transposed([*map(builder.or_, rows[::2], highs)])
+    else:
+        whole = ir.VectorType(ir.IntType(signature.args[2].dtype.bitwidth), SQUARE)
+        rows = [builder.trunc(builder.fptosi(row, whole), words) for row in rows]
+        halves = zip(transposed(rows[:4]), transposed(rows[4:]), strict=True)
+        columns = [_shuffle(builder, a, b, [*range(SQUARE)]) for a, b in halves]
+    for column, (pointer, vector) in zip(columns, addresses(0), strict=True):
+        builder.store(builder.bitcast(column, vector), pointer, align=1)

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from angie.generators.kernel.bits import Key, subkey
+from angie.generators.kernel.bits import Key, words_at
 from angie.generators.kernel.simd import (
-    WIDTH,
     Vector,
     bits_as_float,
     float_as_bits,
     get,
+    get_words,
+    make_table,
     put,
+    put_words,
     signed_to_float,
     sqrt,
 )
@@ -29,7 +31,7 @@ State = NDArray[np.uint32]
 
 def make_state() -> State:
     """Room for the streams of `WIDTH` patterns."""
-    return np.empty((3, WIDTH), np.uint32)
+    return make_table(3, np.uint32)
 
 
 def gain_for(variance: float) -> float:
@@ -40,9 +42,10 @@ def gain_for(variance: float) -> float:
 @kernel()
 def seed_streams(state: State, key: Key, first: int) -> None:
     """Start the streams of patterns `first`, `first + 1`, …: 96 bits in each column of `state`."""
-    for element in range(WIDTH):
-        low, high = subkey(key, first + element)
-        state[0, element], state[1, element], state[2, element] = low, low >> np.uint64(32), high
+    low = words_at(key, 2 * first, 2)
+    put(state, 0, low)
+    put(state, 1, low >> 32)
+    put(state, 2, words_at(key, 2 * first + 1, 2))
 
 
 def _sfc32(a: Vector, b: Vector, c: Vector, counter: int) -> tuple[Vector, Vector, Vector, Vector]:
@@ -82,12 +85,14 @@ def normal_pair(radial: Vector, angular: Vector, gain: float) -> tuple[Vector, V
 def draw_noise(tile: NDArray[Any], state: State, gain: float, column: int, rows: int) -> None:
     """Put draws `column`, `column + 1`, … of each stream in the rows of `tile`, in pairs."""
     a, b, c = get(state, 0), get(state, 1), get(state, 2)
-    for row in range(0, rows, 2):
-        radial, a, b, c = _sfc32(a, b, c, column + row)
-        angular, a, b, c = _sfc32(a, b, c, column + row + 1)
-        even, odd = normal_pair(radial, angular, gain)
-        put(tile, row, even)
-        put(tile, row + 1, odd)
+    # In one loop, the two steps would need more registers than there are.
+    for row in range(rows + rows % 2):
+        word, a, b, c = _sfc32(a, b, c, column + row)
+        put_words(tile, row, word)
     put(state, 0, a)
     put(state, 1, b)
     put(state, 2, c)
+    for row in range(0, rows, 2):
+        even, odd = normal_pair(get_words(tile, row), get_words(tile, row + 1), gain)
+        put(tile, row, even)
+        put(tile, row + 1, odd)

@@ -4,10 +4,13 @@ Left to vectorise loops by itself, LLVM works on one register at a time and wait
 chain of dependent steps. A value several registers wide keeps the units busy.
 
 Operators work element by element and keep the vector's type. A scalar operand goes to all. The
-functions here exist only inside kernels, and `instructions.py` has their code.
+instructions here exist only inside kernels, and `instructions.py` has their code.
 """
 
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from angie.system.compiling import primitive
 
@@ -19,6 +22,12 @@ Vector = Any
 _instruction = primitive("angie.generators.kernel.instructions")
 
 
+def make_table(rows: int, dtype: Any) -> NDArray[Any]:
+    """Zeros in `WIDTH` columns, which start on a cache line. This is for a kernel's caller."""
+    spare = np.zeros((rows + 1) * WIDTH, dtype)
+    return spare[-spare.ctypes.data % 64 // spare.itemsize :][: rows * WIDTH].reshape(rows, WIDTH)
+
+
 @_instruction
 def get(table: Any, row: int) -> Vector:
     """`table[row]`, from an array of `WIDTH` columns."""
@@ -26,7 +35,22 @@ def get(table: Any, row: int) -> Vector:
 
 @_instruction
 def put(table: Any, row: int, value: Vector) -> None:
-    """`table[row] = value`, widening floats if the table's are wider."""
+    """`table[row] = value`, as the table's type. Of an integer, only 32 bits arrive."""
+
+
+@_instruction
+def put_words(table: Any, row: int, words: Vector) -> None:
+    """Leave 32-bit words in a row of floats, as they are."""
+
+
+@_instruction
+def get_words(table: Any, row: int) -> Vector:
+    """What `put_words` left there."""
+
+
+@_instruction
+def counting() -> Vector:
+    """0, 1, 2, …, as 64-bit words."""
 
 
 @_instruction

@@ -19,6 +19,7 @@ from angie.generators.kernel.simd import (
     floor,
     larger,
     magnitude,
+    make_table,
     nearest,
     prefetch,
     put,
@@ -36,10 +37,7 @@ Tile = NDArray[np.floating[Any]]
 
 def make_tile(spec: Spec) -> Tile:
     """A tile of the narrowest float in which `next_expected` is exact for this grid."""
-    real = np.float32 if spec.grid_points <= 2**20 else np.float64
-    spare: Tile = np.zeros((ROWS + 1) * WIDTH, real)
-    aligned = spare[-spare.ctypes.data % 64 // spare.itemsize :]  # to a cache line
-    return aligned[: ROWS * WIDTH].reshape(ROWS, WIDTH)
+    return make_table(ROWS, np.float32 if spec.grid_points <= 2**20 else np.float64)
 
 
 def next_expected(last: Vector, end: Any, divisor: int) -> Vector:
@@ -67,14 +65,14 @@ def keep(out: Points, first: int, column: int, tile: Tile, row: int, points: Vec
 def store(out: Points, first: int, column: int, tile: Tile, rows: int) -> None:
     """Copy the top `rows` of the tile into patterns `first`, …, from point number `column` on."""
     elements = min(WIDTH, len(out) - first)
-    if rows < SQUARE or elements < SQUARE:
-        for element in range(elements):
-            points = out[first + element, column:]
-            for row in range(rows):
-                points[row] = np.int64(tile[row, element])
-        return
-    # Where the size is no multiple of a square, the last square overlaps the one before.
-    for next_element in range(0, elements, SQUARE):
-        for next_row in range(0, rows, SQUARE):
-            element, row = min(next_element, elements - SQUARE), min(next_row, rows - SQUARE)
+    if rows == out.shape[1] < SQUARE <= len(out) - first - WIDTH:
+        rows = SQUARE  # a short pattern's square spills into the next, which is written after it
+    squared = elements & -SQUARE if rows >= SQUARE else 0
+    for next_row in range(0, rows, SQUARE):
+        row = min(next_row, rows - SQUARE)  # the last square may overlap the one before
+        for element in range(0, squared, SQUARE):
             transpose_square(out, (first + element, column + row), tile, (row, element))
+    for element in range(squared, elements):
+        points = out[first + element, column:]
+        for row in range(rows):
+            points[row] = np.int64(tile[row, element])

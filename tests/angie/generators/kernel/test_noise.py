@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from angie.generators.kernel.bits import make_key
+from angie.generators.kernel.bits import make_key, subkey
 from angie.generators.kernel.noise import draw_noise, gain_for, normal_pair, seed_streams
 from angie.generators.kernel.simd import WIDTH, get, put
 from angie.system.compiling import kernel
@@ -33,6 +33,14 @@ def test_against_plain_sfc32_and_box_muller():
     even, odd = box_muller(np.array(words[::2]), np.array(words[1::2]))
     np.testing.assert_allclose(tile[::2], even, atol=2e-4)
     np.testing.assert_allclose(tile[1::2], odd, atol=2e-4)
+
+
+@pytest.mark.parametrize("first", [0, 77, 2**40])
+def test_each_stream_starts_from_its_patterns_own_key(first):
+    with np.errstate(over="ignore"):
+        keys = [map(int, subkey(make_key(5, "noise"), first + at)) for at in range(WIDTH)]
+    expected = [[low % 2**32, low >> 32, high % 2**32] for low, high in keys]
+    assert elements_of(5, 2, first)[0].T.tolist() == expected
 
 
 def test_the_rarest_words_reach_far_into_the_tails():
