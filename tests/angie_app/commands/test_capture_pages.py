@@ -46,7 +46,7 @@ def test_the_tutorial(cli, monkeypatch):
 
 def test_the_capture_page(cli, capsys):
     outcomes = [cli(*command) for command in commands("docs/capture.md")]
-    assert [outcome.status for outcome in outcomes] == [0] * 5
+    assert [outcome.status for outcome in outcomes] == [0] * 6
     assert "never hit  none" in outcomes[-1].out and "±25 ns" in outcomes[-1].out
     for snippet in blocks("docs/capture.md", "python") + blocks("docs/converters.md", "python"):
         exec(snippet, {})
