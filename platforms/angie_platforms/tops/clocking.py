@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Literal
 
-from amaranth import ClockDomain, ClockSignal, Module, ResetSignal, Signal, Value
+from amaranth import ClockDomain, ClockSignal, Module, Signal, Value
 from amaranth.build import Platform
 from amaranth.lib import cdc
 
@@ -160,17 +160,15 @@ def add_domains(
     good = locked
     if platform.default_rst is not None:
         good = locked & ~buffered(m, "i", platform.request(platform.default_rst, dir="-"))
-    m.domains.settling = ClockDomain(async_reset=True)  # the clock may stop with the lock
+    m.domains.settling = ClockDomain()
     m.domains.sync = ClockDomain()
     m.submodules.lock_reset = cdc.ResetSynchronizer(~good, domain="settling")
     timer = Signal(math.ceil(_SETTLING * clocking.frequency).bit_length() + 1)
     waiting = Signal(init=1)
     m.d.settling += [timer.eq(timer + 1), waiting.eq(waiting & ~timer[-1])]
-    m.d.comb += [
-        ClockSignal("settling").eq(clock),
-        ClockSignal().eq(clock),
-        ResetSignal().eq(waiting),
-    ]
+    m.d.comb += [ClockSignal("settling").eq(clock), ClockSignal().eq(clock)]
+    # The clock may stop as the lock goes, and its first edge after that must find the reset high.
+    m.submodules.reset = cdc.ResetSynchronizer(~good | waiting)
     if unlocked is not None:
         lately_unlocked, has_run = Signal(), Signal(reset_less=True)
         m.submodules.lock_watch = cdc.AsyncFFSynchronizer(~locked, lately_unlocked)
