@@ -15,6 +15,7 @@ from angie.files.dense import DenseFile, open_dense
 from angie.files.dense.sigmf import is_foreign
 from angie.files.samples import Account, SampleChoice, Samples, read_table
 from angie.inputs.channels import as_values, channel_at, chosen_channels, in_words
+from angie.recording import load_recording
 from angie.recording.names import files_of, is_recording
 from angie.system.atomic import PathLike
 from angie.units import counted, format_frequency, format_time
@@ -65,6 +66,8 @@ def open_signal(path: PathLike, **choices: Any) -> DenseSignal:
     choice = SampleChoice(**choices)
     plain = unpacked(path, choice.member)
     if is_own_recording(plain):
+        with plain.named_in_errors():
+            load_recording(plain.path, frames=range(1))  # which says if it is only damaged
         raise InputError(
             f"{plain.name} was sampled at random, so it is no dense signal: rebuild one first, "
             "with angie recover FILE -o signal.sigmf-meta"

@@ -87,7 +87,7 @@ def records(lines: Iterable[Line], swallowed: list[int]) -> Iterator[Line]:
     ahead: deque[Line] = deque()
     while line := ahead.popleft() if ahead else next(rest, None):
         number, text = line
-        if '"' in text and _is_open(text) and not re.match(r"\s*(#|%|//)", text):
+        if '"' in text and _is_open(text) and cells.comment(text.partition('"')[0]) is None:
             ahead.extend(islice(rest, _MOST_LINES_A_CELL - len(ahead)))
             more = [ahead.popleft() for _ in range(_lines_to_close(ahead))]
             swallowed += [at for at, each in more if _is_like(each, text)]

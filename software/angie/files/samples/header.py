@@ -49,16 +49,17 @@ class Column:
     @property
     def is_time(self) -> bool:
         """Whether the heading says that these are times."""
-        named = self._is_named_time and self.unit.lower() != "sequence"
+        named = self.is_named_time and self.unit.lower() != "sequence"
         return named or self.stated_seconds() is not None
 
     @property
     def is_time_in_units(self) -> bool:
         """Whether it says so both by its name and by a unit."""
-        return self._is_named_time and self.stated_seconds() is not None
+        return self.is_named_time and self.stated_seconds() is not None
 
     @property
-    def _is_named_time(self) -> bool:
+    def is_named_time(self) -> bool:
+        """Whether its name says so."""
         words = " ".join(self._words())
         return bool(
             _TIME_NAME.match(self.name)
@@ -109,9 +110,9 @@ class Column:
     def stated_seconds(self) -> float | None:
         """The unit of time, if the heading gives one."""
         # "Duration (h)" is a time, but "L (H)" is none.
-        stated = [text for text in self._stated() if self._is_named_time or text not in "DHS"]
+        stated = [text for text in self._stated() if self.is_named_time or text not in "DHS"]
         scale = next(filter(None, map(quantities.stated_length, stated)), None)
-        return scale or (None if stated and not self._is_named_time else self._guessed())
+        return scale or (None if stated and not self.is_named_time else self._guessed())
 
     def _stated(self) -> list[str]:
         """What stands as its unit: in a row or a header of units, or in brackets."""
@@ -127,7 +128,7 @@ class Column:
     def _guessed(self) -> float | None:
         """From the name. "Channel D" is no time in days, but "time_d" is."""
         words = self._words()
-        if not self._is_named_time:
+        if not self.is_named_time:
             return quantities.short_seconds(words[-1])
         inner = (word for word in reversed(words) if len(word) > 1)
         guesses = (words[-1], *inner, *_JOINED_UNIT.findall(self.name))

@@ -126,6 +126,7 @@ def find_layout(head: list[Line]) -> TableLayout:
         )
     names = cells.parted("".join(headings[-1:]), dialect.mark)
     headed = len(names) if any(Column(name).is_time for name in names) else len(rows[0])
+    headed += fields[0].counts and not fields[0].heading.name and headed < dialect.width
     if headings and headed != dialect.width:
         _check_headings(fields)
     while start and hashed_row(head[start - 1][1], fields, dialect):

@@ -17,6 +17,8 @@ from angie.files.samples.header import RULER
 from angie.files.samples.layout import TableColumn, TableLayout, hashed_row
 from angie.files.samples.start import has_figures
 
+_SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum(?:me)?|mean|average):?", re.I)
+
 
 @dataclass
 class TableRows:
@@ -26,7 +28,7 @@ class TableRows:
     lines: NDArray[np.int64]  # of each row
     remarks: list[Line] = field(default_factory=list)  # lines of words among them
     commented: list[int] = field(default_factory=list)  # rows that are made comments
-    is_plain: bool = True  # NumPy's parser read them all
+    has_doubt: bool = False  # a point or a comma stands in a column that showed no decimal mark
 
 
 def read_rows(
@@ -40,20 +42,24 @@ def read_rows(
     remarks: list[Line] = []
     stamps: list[str] = []
     commented: list[int] = []
-    all_plain = is_plain
+    unsure, has_doubt = [each.at for each in fields if not each.mark], False
     for batch in cells.batches(_with_hashed_rows(lines, layout, places, commented)):
         plain = cells.plain_rows(batch) if is_plain and not clock else None
         if plain is not None and plain.shape[1] > max(places):
             _check_alignment(*batch[0], layout.dialect.split(batch[0][1]), layout, max(places))
+            has_doubt |= bool((np.modf(plain[:, unsure])[0] != 0).any())
             blocks.append(plain[:, places])
             numbers.append(np.array([number for number, _ in batch]))
             continue
-        block, kept, all_plain = [], [], False
+        block, kept = [], []
         for number, text in batch:
             row = layout.dialect.split(text)
             if len(row) > min(layout.headed, layout.dialect.width):
                 _check_alignment(number, text, row, layout, max(places))
             row += [""] * (len(layout.fields) - len(row))
+            if _SUMMARY.fullmatch(row[0]) and layout.fields[0].texts.count(row[0]) < 2:
+                remarks.append((number, text))
+                continue
             found = [each.parse(row[each.at]) for each in fields]
             if None in found or found[0] != found[0]:
                 if _is_remark(text, row, layout):
@@ -63,11 +69,12 @@ def read_rows(
                     raise cells.not_a_number(number, row[places[found.index(None)]])
             if clock:
                 stamps.append(" ".join(row[each.at] for each in (timing.date, clock) if each))
+            has_doubt |= any("," in row[at] or "." in row[at] for at in unsure)
             block.append(found)
             kept.append(number)
         blocks.append(np.array(block).reshape(-1, len(fields)))
         numbers.append(np.array(kept, np.int64))
-    rows = TableRows(np.concatenate(blocks), np.concatenate(numbers), remarks, commented, all_plain)
+    rows = TableRows(np.concatenate(blocks), np.concatenate(numbers), remarks, commented, has_doubt)
     if clock:
         rows.numbers = np.column_stack((_seconds(stamps, rows.lines), rows.numbers))
     return rows

@@ -110,8 +110,10 @@ def _rows_like(above: list[list[str]], below: list[list[str]]) -> int:
     count = [*alike, False].index(False)
     for at, row in enumerate(above[count : count + _MOST_REMARKS], count):
         if len(row) > places[-1] and not any(map(notation.is_figure, row)):
-            is_heading = any(Column(row[place]).is_time for place in places)
-            return at if is_heading and at and alike[at - 1] else count
+            is_heading = any(Column(row[place]).is_named_time for place in places)
+            first = above[at - 1] if at else []
+            is_row = len(first) == len(below[0]) and any(has_figures(first, [p]) for p in places)
+            return at if is_heading and is_row else count
     return count
 
 

@@ -150,8 +150,7 @@ def _rows(
 
     rows = read_rows(lines(), layout, timing, values)
     chosen = [*filter(None, [timing.field]), *values]
-    unsure = rows.numbers[:, [not field.mark for field in chosen]].real
-    if not rows.is_plain or (unsure[np.isfinite(unsure)] % 1).any():
+    if rows.has_doubt:
         again = list(map(settled, chosen))
         if any(new is not old for new, old in zip(again, chosen, strict=True)):
             timing = replace(timing, field=timing.field and again[0])

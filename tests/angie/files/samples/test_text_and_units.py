@@ -72,6 +72,19 @@ def test_no_row_is_dropped_without_a_note(first, note):
     assert note in "".join(samples.notes)
 
 
+def test_a_row_that_starts_with_text_is_judged_as_any_other():
+    text = "note,time_ms,level\nok,1,CELL\n" + rows("ok,{t},{v}") + "Total,9000,3\n"
+    notes = check(text.replace("CELL", "NaN"), 1e-3).notes
+    assert "'Total" in notes[0] and "without a value" in notes[1]
+    with pytest.raises(angie.InputError, match="line 2 has 'about 2'"):
+        read(text.replace("CELL", "about 2"))
+
+
+def test_an_index_needs_no_name_above_it():
+    lines = (f"{n},{line}\n" for n, line in enumerate(rows("{t},{v}").split(), 1))
+    check("time_ms,level\n" + "".join(lines), 1e-3)
+
+
 @pytest.mark.parametrize(
     "heading",
     [
