@@ -8,7 +8,7 @@ import numpy as np
 from angie.errors import InputError, Message
 from angie.recovery.arrays import Floats, Indices, Mask, Values
 from angie.recovery.samples.lattice import EXACT, infer_grid, is_whole
-from angie.units import counted, format_time
+from angie.units import format_time
 
 _SLIP = 8  # rows that are swapped with a near one fall by fewer usual gaps than this
 _FEWEST_ROWS = 12  # fewer can fall into any order by chance
@@ -37,7 +37,7 @@ def unwrapped(times: Floats, values: Values, tick: float | None) -> tuple[Floats
     runs = np.append(0, np.cumsum(falls))
     step = infer_grid(_joined(rising, falls), EXACT)
     period = None if is_reversed else _plain_period(times, falls, step, tick)
-    again = f"the times start again {counted(int(runs[-1]), 'time')}"
+    again = _again(falls)
     if _are_whole_runs(rising, falls) and _agree(rising, values, runs, step):
         note = f"{again}, and the runs show one waveform, so they are laid over each other"
         return times, (note,) * (period is not None)
@@ -174,13 +174,15 @@ def _agree(times: Floats, values: Values, runs: Indices, step: float | None) -> 
     return True
 
 
+def _again(falls: Mask) -> str:
+    count = int(falls.sum())
+    return f"the times start again {'once' if count == 1 else f'{count:,} times'}"
+
+
 def _refusal(times: Floats, falls: Mask, cause: str) -> InputError:
     at = int(falls.argmax())
     before, after = (format_time(float(time), 10) for time in times[at : at + 2])
-    finding = (
-        f"the times start again {counted(int(falls.sum()), 'time')}, first from {before} to "
-        f"{after} at sample {at + 2:,}, and {cause}"
-    )
+    finding = f"{_again(falls)}, as from {before} to {after} at sample {at + 2:,}, and {cause}"
     advice = (
         "if a counter wraps or a clock was reset, make the times rise throughout, as with "
         "numpy.unwrap and its period; if the rows are only out of order, sort them by time"
