@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,10 @@ from angie.metrics import list_faults
 from angie.system.atomic import PathLike
 from angie.units import Quantity
 from angie_app.designs import Listener, bank_design, chip_design
-from angie_gateware import Design
+from angie_gateware import Capture, Design
 from angie_platforms import Project, Report
 from angie_platforms.boards import Board, BoardLike, capacity, find_board
+from angie_platforms.tops import capture
 from angie_platforms.tops.driver import driver_clocking
 from angie_platforms.tops.layout import Choices
 from angie_sim.benches.comparison import Simulation, simulate
@@ -120,15 +122,18 @@ def run(
     choices = Choices(
         lanes, clocks_per_step, pins or {}, pulse_width, adc, baud, adc_channel, channels
     )
-    # A capture design keeps gaps in its RAM, whatever its lanes.
-    rom_lanes = 1 if adc else driver_clocking(spec, board, choices, on_chip=on_chip).lanes
+    if adc is None:
+        rom_lanes = driver_clocking(spec, board, choices, on_chip=on_chip).lanes
+        fitting = partial(capacity.patterns_that_fit, board=board, lanes=rom_lanes)
+    else:
+        fitting = partial(_fit_for_capture, board=board, choices=choices, triggered=triggered)
 
     progress("generating and checking patterns")
     if on_chip:
         bank = _first_frames(spec, drawing)
     else:
         drawing["progress"] = _in_fifths("optimising", progress)
-        bank = patterns if isinstance(patterns, Bank) else _draw(spec, board, rom_lanes, drawing)
+        bank = patterns if isinstance(patterns, Bank) else _draw(spec, board, fitting, drawing)
     metrics = _measure(bank)
     if advice := high_aliases(spec, bank.points, origin(bank), on_chip=on_chip):
         warn(advice)
@@ -151,7 +156,19 @@ def run(
     return Run(bank, metrics, design, simulation, project, project.build(folder, progress=progress))
 
 
-def _draw(spec: Spec, board: Board, lanes: int, drawing: dict[str, Any]) -> Bank:
+def _fit_for_capture(
+    bank: Bank, board: Board, choices: Choices, triggered: bool | None
+) -> int | None:
+    first = Bank(bank.spec, bank.points[:1])
+    design = Design(bank.spec, first, triggered=bool(triggered), allow_bad_seams=not triggered)
+    laid = capture.lay_out(design, board, choices).plays
+    assert isinstance(laid, Capture)
+    return capture.patterns_that_fit(board, laid)
+
+
+def _draw(
+    spec: Spec, board: Board, fitting: Callable[[Bank], int | None], drawing: dict[str, Any]
+) -> Bank:
     name = drawing.get("generator", generators.DEFAULT)
     correct = generators.find(name).always_correct
     drawing = {"count": _USUAL_COUNT} | drawing
@@ -166,7 +183,7 @@ def _draw(spec: Spec, board: Board, lanes: int, drawing: dict[str, Any]) -> Bank
     if most and correct:
         drawing["count"] = min(most, max(1, _SAMPLE_SIZE // spec.samples))
         drawing |= {"optimise": False, "band": None}  # which would make the refusal slow
-        measured = capacity.patterns_that_fit(angie.generate(spec, **drawing), board, lanes=lanes)
+        measured = fitting(angie.generate(spec, **drawing))
         fits = most if measured is None else measured
     raise capacity.too_large(board, count, fits)
 

@@ -61,7 +61,7 @@ def lay_out(design: Design | Spec, board: Board, choices: Choices) -> Layout:
         io_registers=on_pins,
     )
     slots, pulse_notes = pulse_slots(spec, clocking, choices.pulse_width)
-    notes += pulse_notes + source.notes(spec)
+    notes += pulse_notes + source.notes(spec) + _link_notes(capture)
     analogue = analogue_pins(board, platform, channel, source)
     wires = converter_pins.wires(capture.front_end)
     roles = ["rx", "tx", *wires, "strobe", "frame", *["trigger"] * triggered]
@@ -81,6 +81,18 @@ def title(capture: Capture) -> str:
     """What the design is, for people."""
     channels = f"{capture.channels} channels of " * (capture.channels > 1)
     return f"capture with {channels}the {capture.front_end.converter.name}"
+
+
+def _link_notes(capture: Capture) -> list[str]:
+    """A triggered design waits for the link, so only a looping one can be too fast for it."""
+    rate, carried = capture.spec.actual_rate, capture.identity.rate
+    if capture.triggered or rate <= carried:
+        return []
+    return [
+        f"the link carries {format_frequency(carried, 4)} of the {format_frequency(rate)} that is "
+        f"sampled, so a capture must fit the FIFO of {capture.fifo_depth:,} samples: for longer "
+        "ones, lower the rate or raise `baud`"
+    ]
 
 
 def _capture_clocking(
@@ -140,7 +152,7 @@ def _sized(design: Design | Spec, board: Board, adc: Converter, **link: Any) -> 
         return Capture(spec, adc, on_chip=True, variance=design.variance, **link)
     usual, needed = Capture(spec, adc, **link), 1 if bank is None else len(bank)
     assert usual.patterns is not None
-    fits = _patterns_that_fit(board, usual)
+    fits = patterns_that_fit(board, usual)
     capacity.require_fit(board, needed, fits)
     patterns = max(needed, min(usual.patterns, fits or usual.patterns))
     return usual if patterns == usual.patterns else Capture(spec, adc, patterns=patterns, **link)
@@ -195,7 +207,7 @@ def analogue_pins(
     return pins
 
 
-def _patterns_that_fit(board: Board, capture: Capture) -> int | None:
+def patterns_that_fit(board: Board, capture: Capture) -> int | None:
     """In the block RAM that the FIFO leaves, if that is known."""
     if board.block_rams is None:
         return None

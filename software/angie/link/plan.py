@@ -1,5 +1,6 @@
 """Whether a design can make a capture, what to load for it, and when its samples fall."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -131,12 +132,13 @@ def check_rate(plan: CapturePlan, design: Identity) -> None:
     overflow = (
         "a capture with no end overflows" if samples is None else f"{samples:,} samples overflow"
     )
+    baud = math.ceil(design.baud * spec.actual_rate / design.rate)
     shared = f" with {design.channels} channels" * (design.channels > 1)
     raise InputError(
         f"a mean rate of {format_frequency(spec.actual_rate)} is more than the "
         f"{format_frequency(design.rate, 4)} that the link carries at {design.baud:,} baud"
         f"{shared}, and {overflow} the FIFO of {depth:,}: {burst}, lower the rate, "
-        "or build for a higher baud rate"
+        f"or build for a `baud` of {baud:,} or more"
     )
 
 

@@ -109,7 +109,9 @@ def test_run_takes_a_bank_as_it_is_and_a_converter_with_channels(cli, bank):
     assert "leave out --seed" in cli(*command, "--seed", 2).err
     data = cli(*command, "--json").json
     assert (data["channels"], data["patterns"], data["mismatches"]) == (2, 3, 0)
-    assert data["pins"]["data1"] == "N18"
+    assert data["pins"]["data1"] == "N18" and "the link carries 92.96 kHz" in data["warnings"][0]
+    too_many = *RUN, "--count", 5000, "--board", "icebreaker", *command[-4:]
+    assert "use --count 61 or less" in cli(*too_many).err  # 15 blocks of 10-bit gaps
     assert angie.load("out/bank.npz").points.tolist() == angie.load(bank).points.tolist()
 
 

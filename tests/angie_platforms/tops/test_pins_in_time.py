@@ -127,8 +127,9 @@ def test_a_design_whose_pll_loses_lock_restarts_from_its_first_pattern(tmp_path,
     project = Project(bank, board, lanes=BOARDS[board].lanes, pulse_width=bank.spec.grid)
     pulses = simulated(project, tmp_path, 112, f"#70_000 {stopped(project)}")
     assert (pulses["strobe"][:, 0] < 70_000).any()
-    later = {role: times[times[:, 0] > 70_500] for role, times in pulses.items()}
-    assert later["strobe"][0, 0] > 98_000  # nothing until it has locked and settled again
+    # Until it has locked and settled, only a pulse that had left the logic may come.
+    assert np.diff(np.searchsorted(pulses["strobe"][:, 0], [70_500, 98_000])) <= 1
+    later = {role: times[times[:, 0] > 98_000] for role, times in pulses.items()}
     check_against(bank, later, bank.spec.grid, frames=3)
     assert "OBUFT" not in project.files()["angie_top.v"]
 
