@@ -55,7 +55,7 @@ def test_export_passes_its_options_on(cli, bank):
         (("export", "bank.npz", "--base", 2, "-o", "rom.mem"), "base must be"),
         (("export", "bank.npz", "--layout", "colums", "-o", "rom.mem"), "did you mean columns"),
         (("export", "tone.sigmf-meta", "-o", "rom.mem"), "-o FILE.csv"),
-        (("recover", "bank.npz"), "not text"),
+        (("recover", "bank.npz"), "a bank of patterns"),
         (("recover", "rom.csv", "-o", "rom.csv"), "would replace the samples"),
         (("recover", "tone", "--plot", "rom.jpg"), ".png"),
         (("recover", "tone", "-o", "rom.csv", "--waveform-step", "1fs"), "--waveform-step of"),

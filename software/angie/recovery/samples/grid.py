@@ -117,11 +117,13 @@ def _jittered(times: Floats, grid: float | None, highest: float | None) -> Band 
         doubt = f"{steady}, so noise can make any tone pass for its alias"
         advice = f"to be sure, keep the signal and `max_frequency` below {format_frequency(top, 5)}"
         return Band(highest, None, times, (Message.of(doubt, advice, ": "),))
+    flag = "`max_frequency`" if found.likeness < _SAME else "a finer `grid`"
+    is_rounding = bool(found.jitter < np.spacing(np.abs(times).max()))
     warning = Message.of(
         f"{steady}, too little to tell a tone from its aliases, so the search ends at "
         f"{format_frequency(top, 5)}",
-        "if the times are exact and a tone may lie higher, give "
-        + ("`max_frequency`" if found.likeness < _SAME else "a finer `grid`"),
+        (is_rounding and _too_large(times))
+        or f"if the times are exact and a tone may lie higher, give {flag}",
         ": ",
     )
     is_limit = highest is None or is_higher
