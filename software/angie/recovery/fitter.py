@@ -48,8 +48,8 @@ class Fitter:
         task = Task.of(samples.band, samples.values, most, self.floor).with_tones(tones)
         if not task.scale:
             return None
-        if isinstance(like, Interpolated) and (again := like.fitted(task)):
-            return again.completed(lambda _: None)
+        if isinstance(like, Interpolated):
+            return like.likewise(task)
         return choose(task, self.model, lambda x: self.advance(start + 0.9 * (1 - start) * x))
 
     def with_events(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:

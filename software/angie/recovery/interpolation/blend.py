@@ -28,6 +28,8 @@ _MOST_FILTERS, _CLOSE = 4, 3  # members, and their squared error over the leader
 _MEMBER_ROUNDS, _LAST_ROUNDS = 4, 2
 _SLOW = 0.3  # a squared error of cubic interpolation that makes it a good start
 _ALIKE = 1.25  # times another block's error, if its spectrum is to do for this one
+# Where windows beat a steady spectrum by so much, the signal moves fast, and they overlap more.
+_SWEEPING = 20
 _FOLDS = 5
 _QUIETEST = 1e-9  # an error's power that single precision still resolves
 # In a real signal most of the held-out error is no noise, but detail that the sample would have
@@ -100,6 +102,7 @@ class Blend:
         ranked = sorted(transforms, key=scores.__getitem__)[:_MOST_FILTERS]
         close = [each for each in ranked if scores[each] <= _CLOSE * scores[ranked[0]]]
         trials = [filters[each].points[: self.count] for each in close]
+        close = [filters[each].transform for each in close]
         pilot, _, errors = self._stacked(lines, trials)
         power = rms(errors) ** 2 + _QUIETEST
         leader = partial(self._guided, close[0], power)
@@ -164,6 +167,16 @@ class Blend:
             list(mapped(advance, running))
             best = min(history[-1] for history in histories.values())
             running = [each for each in running if has_hope(histories[each], best)]
+            steady = [histories[each][-1] for each in transforms if isinstance(each, Fourier)]
+            for each in running:
+                *earlier, error = histories[each]
+                is_due = isinstance(each, Gabor) and len(earlier) == _ROUGH_ROUNDS
+                if is_due and _SWEEPING * error < min(steady, default=0):
+                    rough, filters[each] = (
+                        filters[each],
+                        self._filter(replace(each, overlap=4), self.kept),
+                    )
+                    filters[each].start_from(rough.points, rough.spread)
         return filters, {each: history[-1] for each, history in histories.items()}
 
     def _cross_validated(self, transform: Transform, noise: float, points: Values) -> Values:

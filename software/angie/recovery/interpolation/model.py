@@ -91,6 +91,11 @@ class Interpolated(Model):
         self.held_out_error = rms(self.whole.errors)
         return self
 
+    def likewise(self, task: Task) -> Self:
+        """A quick and whole fit to other samples of the same signal, by the two best transforms."""
+        lattice = self.lattice.over(task.times)
+        return type(self)(task, lattice, self._best(2)).completed(lambda _: None)
+
     def at(self, times: Floats) -> Values:
         return self.level + self.lattice.interpolated(self.whole.points, times)
 
@@ -186,7 +191,7 @@ class Interpolated(Model):
 
         values = truth(times) + signs * self.whole.noise[some][: len(times)]
         part = Task(replace(task.band, times=times), values, 0, 1, 0, 0)
-        again = type(self)(part, self.lattice.over(times), self._best(2)).completed(lambda _: None)
+        again = self.likewise(part)
         share = self.held_out_error / max(self._tried, 1e-30)
         least = 1 / max(rms(task.values[some]), 1)
         return rms(again.at(part.instants) - truth(part.instants)) * np.clip(share, least, 2).item()

@@ -73,38 +73,46 @@ class Fourier(Transform):
         return self._mean_across(self._mean_across(power, self.width | 1), self.width // 2 | 1)
 
 
+@dataclass(frozen=True)
 class Gabor(Transform):
-    """FFTs of half-overlapping windows of `width` points, smoothed over 3 × 3 cells."""
+    """FFTs of windows of `width` points, of which `overlap` cover each point."""
+
+    overlap: int = 2
 
     @cached_property
     def _window(self) -> Floats:
         turn = np.pi * (np.arange(self.width) + 0.5) / self.width
-        return (np.sqrt(2) * np.sin(turn)).astype(np.float32)
+        return (np.sqrt(2) * np.sin(turn)).astype(np.float32).reshape(self.overlap, -1)
 
     def length(self, least: int) -> int:
         return (-(-2 * least // self.width) + 1) * (self.width // 2)
 
     def forward(self, points: Values) -> Values:
-        halves = points.reshape(-1, self.width // 2)
-        windows = np.empty((len(halves), 2, self.width // 2), points.dtype)
-        windows[:, 0], windows[:-1, 1], windows[-1, 1] = halves, halves[1:], halves[0]
-        windows *= self._window.reshape(2, -1)
-        return self._fft(windows.reshape(len(halves), -1))
+        hops = points.reshape(-1, self.width // self.overlap)
+        windows = np.empty((len(hops), *self._window.shape), points.dtype)
+        for part in range(self.overlap):
+            rest = len(hops) - part
+            windows[:rest, part], windows[rest:, part] = hops[part:], hops[:part]
+        windows *= self._window
+        return self._fft(windows.reshape(len(hops), -1))
 
     def inverse(self, cells: Values) -> Values:
-        windows = self._ifft(cells)
-        windows *= self._window / 2
-        first, second = windows[:, : self.width // 2], windows[:, self.width // 2 :]
-        first[1:] += second[:-1]
-        first[0] += second[-1]
-        return first.ravel()
+        windows = self._ifft(cells).reshape(len(cells), self.overlap, -1)
+        windows *= self._window / self.overlap
+        hops = windows[:, 0]
+        for part in range(1, self.overlap):
+            hops[part:] += windows[:-part, part]
+            hops[:part] += windows[-part:, part]
+        return hops.ravel()
 
     def smoothed(self, power: Floats) -> Floats:
+        """Over 3 × 3 cells. Windows that overlap less count for less."""
+        own = 3 if self.overlap == 2 else 1
         wide = power.take(range(-1, len(power) + 1), axis=0, mode="wrap")
-        wide = wide[:-2] + 3 * wide[1:-1] + wide[2:]
+        wide = wide[:-2] + own * wide[1:-1] + wide[2:]
         below, above = (-1, 0) if self.is_complex else (1, -2)
         wide = np.hstack([wide[:, below, None], wide, wide[:, above, None]])
-        return (wide[:, :-2] + 2 * wide[:, 1:-1] + wide[:, 2:]) / 20
+        return (wide[:, :-2] + 2 * wide[:, 1:-1] + wide[:, 2:]) / (4 * (own + 2))
 
 
 def window_points(samples: int, gap: float) -> int:
