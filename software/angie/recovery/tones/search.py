@@ -12,6 +12,7 @@ from angie.recovery.fitting.problem import Problem, angles_of, false_alarm_thres
 from angie.recovery.periodogram import periodogram
 from angie.recovery.result import POOR
 from angie.recovery.samples.grid import Band
+from angie.recovery.samples.lattice import pauses
 from angie.recovery.tones.fit import Fit
 from angie.recovery.tones.greedy import Greedy
 from angie.recovery.tones.sparse_bayes import likely_frequencies
@@ -23,6 +24,7 @@ _OVERSAMPLING = 4
 _USUAL_SLOTS, _MOST_SLOTS = 2**20, 2**23  # of the grid under one FFT, before oversampling
 _DEEPEST_SLOTS = 2**23  # and under the one that looks for weak tones
 _SAMPLES_TO_SEE = 400  # a tone whose amplitude is half the noise's RMS
+_FEWEST_IN_A_BURST = 16  # to search the first one alone, if a pause puts the next out of reach
 _FEWEST_SEARCHED = 100
 # A random subset of the samples is random sampling still, and has the whole span's resolution.
 _MOST_SEARCHED, _MOST_FITTED = 2**12, 2**17
@@ -118,6 +120,12 @@ def _first_window(times: Floats, slot: float, top: float) -> int:
     usual = int(np.searchsorted(times, times[0] + _USUAL_SLOTS * slot, side="right"))
     first_gap = int(np.searchsorted(times, times[0], side="right"))
     count = min(len(times), max(usual, first_gap + _FEWEST_SEARCHED))
+    if (
+        len(ends := np.flatnonzero(pauses(times)[: count - 1]))
+        and ends[0] + 1 >= _FEWEST_IN_A_BURST
+    ):
+        reach = int(np.searchsorted(times, times[0] + _MOST_SLOTS * slot))
+        count = min(count, max(reach, int(ends[0]) + 1))
     span = float(times[count - 1] - times[0])
     if span > _MOST_SLOTS * slot:
         finding = (

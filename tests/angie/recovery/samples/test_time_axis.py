@@ -131,3 +131,9 @@ def test_triggered_frames_are_no_counter(frame):
     points = np.concatenate([np.sort(rng.choice(frame, 50, replace=False)) for _ in range(20)])
     given = given_samples(points * 1e-6, np.exp(-(((points - 300) / 40) ** 2)), None, False)
     assert given.times[-1] < frame * 1e-6
+
+
+def test_short_bursts_far_apart_recover():
+    times = np.append(STEPS[:60] * 1e-6, 3600 + STEPS[60:120] * 1e-6)
+    found = angie.recover(times, np.sin(2 * np.pi * 312_345 * times), model="tones")
+    assert found.tones[0].frequency_hz == pytest.approx(312_345, rel=1e-5)
