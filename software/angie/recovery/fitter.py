@@ -9,7 +9,8 @@ from angie.recovery.choice import choose
 from angie.recovery.fitting.model import Advance, Model
 from angie.recovery.fitting.task import Task
 from angie.recovery.interpolation.model import Interpolated
-from angie.recovery.judging.glitches import glitches, have_company, suspects
+from angie.recovery.judging.glitches import glitches, have_company, stand_out, suspects
+from angie.recovery.periodic.model import Periodic
 from angie.recovery.result import WARNED, Tone
 from angie.recovery.samples.checks import FEWEST_SAMPLES
 from angie.recovery.samples.screening import Screened
@@ -38,7 +39,18 @@ class Fitter:
         fitted = self.fit(samples)
         if fitted is None or keep_all or samples.band.resampled_from is not None:
             return samples, fitted
-        return self.without_glitches(*self.without_flat_tops(*self.with_events(samples, fitted)))
+        samples, fitted = self.without_flat_tops(*self.with_events(samples, fitted))
+        fewer, other = self.without_glitches(samples, fitted)
+        if other is None or fewer.left_out == samples.left_out:
+            return fewer, other
+        # They were judged by a fit that lacked other suspects too, and so seemed better than it is.
+        taken = fewer.group("glitch")
+        is_sure = stand_out(other, taken.times, taken.values)
+        is_sure |= np.isin(taken.times, samples.group("glitch").times)
+        if is_sure.all():
+            return fewer, other
+        more = fewer.restored("glitch", ~is_sure)
+        return more, fitted if more.left_out == samples.left_out else self.fit(more)
 
     def fit(
         self, samples: Screened, like: Model | None = None, tones: Iterable[Tone] = ()
@@ -91,8 +103,14 @@ class Fitter:
             fewer = samples.having("glitch", aside)
             if (other := self.fit(fewer, trial)) is None:
                 return fewer, None
+            if isinstance(other, Periodic) and not isinstance(fitted, Periodic):
+                # Its edges were among the suspects, and it needs them.
+                whole = Periodic.fitted(fitted.task.with_tones(other.tones()))
+                if whole and _usual_miss(whole) < 0.5 * _usual_miss(fitted):
+                    return self.without_glitches(samples, whole, looks)
             trial = other
-            if _usual_miss(trial) > 0.75 * _usual_miss(before):
+            has_helped = _usual_miss(trial) < 0.75 * _usual_miss(before)
+            if not has_helped and not stand_out(trial, every[aside], samples.values[aside]).any():
                 break
         found = glitches(trial, every, aside, samples.values[aside]) if len(aside) else []
         screened = samples.without(found)

@@ -33,8 +33,20 @@ def have_company(model: Model, times: Floats, values: Values) -> Mask:
     """Which of the user's samples, which the model has not seen, are beside one that it misses."""
     if len(times) == 0:
         return np.zeros(0, bool)
-    sizes = np.abs(values - model.waveform(times)) / model.task.scale
-    return _nearby(model, times, 1) > np.maximum(_ALARMING * np.median(model.misses()), sizes / 20)
+    least = np.maximum(_ALARMING * np.median(model.misses()), _sizes(model, times, values) / 20)
+    return _nearby(model, times, 1) > least
+
+
+def stand_out(model: Model, times: Floats, values: Values) -> Mask:
+    """Which of such samples it misses far more than their neighbours, and than nearly any."""
+    usual, rare = np.quantile(model.misses(), [0.5, 0.99])
+    least = max(_ALARMING * usual, _EXCEPTIONAL * rare, _SLIGHT)
+    limit = np.maximum(_SURE * _nearby(model, times, 3), least)
+    return (_sizes(model, times, values) > limit) & model.is_sure_at(times)
+
+
+def _sizes(model: Model, times: Floats, values: Values) -> Floats:
+    return np.abs(values - model.waveform(times)) / model.task.scale
 
 
 def _nearby(model: Model, times: Floats, reach: int) -> Floats:
@@ -48,13 +60,8 @@ def glitches(model: Model, every: Floats, at: Indices, values: Values) -> list[F
 
     It has not seen them. Near a real event, such as a hop or an edge, it misses others too.
     """
-    misses, times = model.misses(), every[at]
-    usual, rare = np.quantile(misses, [0.5, 0.99])
-    sizes = np.abs(values - model.waveform(times)) / model.task.scale
-    limit = np.maximum(
-        _SURE * _nearby(model, times, 3), max(_ALARMING * usual, _EXCEPTIONAL * rare, _SLIGHT)
-    )
-    is_odd = (sizes > limit) & model.is_sure_at(times)
+    times = every[at]
+    sizes, is_odd = _sizes(model, times, values), stand_out(model, times, values)
     if is_odd.any() and np.isinf(model.parameters):
         # Such a fit may miss a real event and no sample near it. It is believed only if it is no
         # alias, and if the glitches would cost more than half its own error.
