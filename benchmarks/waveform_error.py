@@ -61,7 +61,7 @@ def drawn(files: list[Path], seed: int, number: int) -> tuple:
 
 def run(files: list[Path], seed: int, number: int) -> Run:
     labels, truth, steps = drawn(files, seed, number)
-    found = angie.recover(steps * 1e-6, truth[steps], grid="1us")
+    found = angie.recover(steps * 1e-6, truth[steps], grid="1us", threads=1)
     every = np.arange(steps[0], steps[-1] + 1)
     true = error_db(found.waveform(every * 1e-6), truth[every])
     estimates = 20 * np.log10([found.waveform_error, found.held_out_error])
@@ -72,11 +72,12 @@ def summary(name: object, runs: list[Run]) -> None:
     hope = np.array([each.true - each.estimate for each in runs])
     poor = [bool(each.warnings) for each in runs if each.true > POOR]
     good = [bool(each.warnings) for each in runs if each.true < GOOD]
+    whole = max((x for x, each in zip(hope, runs, strict=True) if not each.left_out), default=0)
     held_out = max(each.true - each.held_out for each in runs)
     row(
         name, len(runs), f"{np.mean(np.abs(hope) <= 6):.0%}", f"{hope.max():.1f}",
-        f"{held_out:.1f}", f"{sum(poor)} of {len(poor)}", f"{sum(good)} of {len(good)}",
-        sum(each.left_out > 0 for each in runs),
+        f"{whole:.1f}", f"{held_out:.1f}", f"{sum(poor)} of {len(poor)}",
+        f"{sum(good)} of {len(good)}", sum(each.left_out > 0 for each in runs),
     )  # fmt: skip
 
 
@@ -94,8 +95,9 @@ if __name__ == "__main__":
         row(number, *(f"{x:.2f}" if isinstance(x, float) else x for x in each))
     for field in "kind", "load", "generator":
         heading(
-            field, "runs", "within 6 dB", "most too hopeful, dB", "the same for held out",
-            "poor and warned", "good but warned", "left a sample out",
+            field, "runs", "within 6 dB", "most too hopeful, dB", "with no sample left out",
+            "the same for held out", "poor and warned", "good but warned",
+            "left a sample out",
         )  # fmt: skip
         for value in sorted({getattr(each, field) for each in runs}):
             summary(value, [each for each in runs if getattr(each, field) == value])

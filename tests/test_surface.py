@@ -39,6 +39,9 @@ SLOW_COMMANDS = {
     "tune": f"tune {SPEC} --count 20 --seed 1 --generator flat",
     "tune-tones": f"tune {SPEC} --tones 1 --trials 2 --seed 1 --generator flat --threads 1",
     "capture": f"{CAPTURE} --signal square --frames 40 -o take",
+    "plan": "plan --tones 1 --max-frequency 500kHz --length 1ms --error=-20dB --seed 1 --threads 1",
+    "capture-pair": f"{CAPTURE} --channels 2 --frames 1 -o pair",
+    "recover-pair": "recover pair",
     "capture-triggered": f"{CAPTURE} --triggered --frames 2 -o edges",
     "recover-folded": "recover edges",
     **{
@@ -48,6 +51,7 @@ SLOW_COMMANDS = {
     "spectrum": "spectrum take",
     "verilog": "verilog bank.npz -o driver.v",
     "core": "core --depth 16 -o core",
+    "core-adc": "core --depth 16 --adc ad7476a --channels 2 -o core-adc",
     "build": "build bank.npz --board icebreaker -o built",
     "run": f"run {SPEC} --count 2 --board icebreaker -o ran",
     "selftest": "selftest bank.npz --port sim --strobes 8",
@@ -99,6 +103,9 @@ def ports():
         "front_end": gateware.front_end("ads8860", clock),
         "Sampler": gateware.Sampler(bank, "ad7476a", clock=clock, channels=2, triggered=True),
         "AxiCore": gateware.AxiCore(clock, depth=16),
+        "AxiCore-adc": gateware.AxiCore(clock, depth=16, adc="ad7476a", channels=2),
+        "front_end-strobed": gateware.front_end("ad7822", clock),
+        "front_end-pipelined": gateware.front_end("ad9226", clock),
     }
     for name, component in components.items():
         component._MustUse__used = True

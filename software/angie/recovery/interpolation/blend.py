@@ -183,7 +183,8 @@ class Blend:
         every, errors = self.every, np.empty_like(self.every.values)
         folds = [np.arange(len(errors)) % _FOLDS == fold for fold in range(_FOLDS)]
         guesses = mapped(
-            lambda out: self._guided(transform, noise, every.only(~out), points, 1), folds
+            lambda out: self._guided(transform, noise, every.only(~out), points, is_fold=True),
+            folds,
         )
         for is_out, guess in zip(folds, guesses, strict=True):
             errors[is_out] = (every.values - every.sampler @ guess)[is_out]
@@ -215,12 +216,13 @@ class Blend:
         noise: float,
         samples: _Samples,
         pilot: Values,
-        rounds: int = _MEMBER_ROUNDS,
+        *,
+        is_fold: bool = False,
     ) -> Values:
         wiener = self._filter(transform, samples)
         wiener.start_from(pilot, noise / samples.density)
-        for _ in range(rounds):
-            wiener.adapt()
+        for _ in range(1 if is_fold else _MEMBER_ROUNDS):
+            wiener.adapt(is_close=is_fold)  # or it would still lean on the samples left out
         return wiener.points[: self.count]
 
     def _enveloped(self, power: float, first: Values, samples: _Samples, pilot: Values) -> Values:
