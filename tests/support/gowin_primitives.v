@@ -15,7 +15,7 @@ module rPLL (
   input CLKIN, CLKFB, RESET, RESET_P, input [5:0] FBDSEL, IDSEL, ODSEL,
   input [3:0] PSDA, DUTYDA, FDLY, output CLKOUT, LOCK);
   parameter DEVICE = "", FCLKIN = "", IDIV_SEL = 0, FBDIV_SEL = 0, ODIV_SEL = 8;
-  any_pll #((FBDIV_SEL + 1.0) / (IDIV_SEL + 1)) pll (CLKIN, CLKOUT, LOCK);
+  any_pll #((FBDIV_SEL + 1.0) / (IDIV_SEL + 1)) pll (CLKIN, RESET, CLKOUT, LOCK);
 endmodule
 
 // Despite its name, CE stops the clock when it is high.
