@@ -1,11 +1,12 @@
 """The user's sampling problem, checked once and turned into whole steps."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 from angie import limits
 from angie.errors import InputError, SpecError, quoted
@@ -19,6 +20,7 @@ from angie.units import (
 )
 
 _ROUND = 10, 12, 15, 20, 25, 30, 40, 50, 60, 80  # the first two digits of a suggested value
+_LEAST = Fraction(1, 10**30)  # the freedom of a spec that is only just possible
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -218,7 +220,7 @@ class Spec:
         best = next(value for value, own in zip(values, freedoms, strict=True) if own >= enough)
         return (format_frequency if field == "rate" else format_time)(best, None)
 
-    def _with(self, changes: Mapping[str, Fraction | None]) -> "Spec":
+    def _with(self, changes: dict[str, Any]) -> "Spec":
         """A copy that is not checked."""
         other = object.__new__(Spec)
         vars(other).update({each.name: getattr(self, each.name) for each in fields(self)} | changes)
@@ -235,7 +237,7 @@ class Spec:
         # A gap may be half as long as the mean, and half as long again.
         shorter, longer = 2 - 2 * self.min_steps / period, 2 * longest / period - 2
         shares = shorter, longer, Fraction(self.samples, 100), period / 10
-        return Fraction(math.prod(min(share, 1) for share in shares)) + Fraction(1, 10**30)
+        return math.prod((min(share, Fraction(1)) for share in shares), start=Fraction(1)) + _LEAST
 
     def _gap(self, asked: Fraction, steps: int) -> str:
         on_grid = "" if asked == steps * self.grid else f" ({self._steps(steps)} on the grid)"

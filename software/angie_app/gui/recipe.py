@@ -1,6 +1,5 @@
 """What the sidebar asks for, and the command lines that ask for the same."""
 
-import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 
 import angie
 from angie import AngieError, Bank, Spec
+from angie.system import shell
 
 BANK_FILE = "bank.npz"
 
@@ -19,13 +19,15 @@ def flags(values: Mapping[str, object]) -> list[str]:
     for key, given in values.items():
         for value in given if isinstance(given, list | tuple) else [given]:
             if value is not None and value is not False:
-                words += [f"--{key.replace('_', '-')}"] + [str(value)] * (value is not True)
+                flag, text = f"--{key.replace('_', '-')}", str(value)
+                joined = [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+                words += [flag] if value is True else joined
     return words
 
 
 def command_line(*words: str) -> str:
-    """`angie WORDS`, quoted for a POSIX shell."""
-    return shlex.join(["angie", *words])
+    """`angie WORDS`, quoted for this system's shell."""
+    return shell.command_line(["angie", *words])
 
 
 def described(spec: Spec) -> str:

@@ -102,7 +102,7 @@ def stop(seconds: float) -> bool:
 
 @cache
 def warm_up() -> "asyncio.Future[None]":
-    """Compile the kernels, or load them from Numba's cache, in the order that users meet them."""
+    """Compile the kernels, or load them from the cache, in the order that users meet them."""
     cancel = new_cancel()
 
     def run() -> None:

@@ -99,13 +99,6 @@ def reading_data(samples: "Samples") -> dict[str, Any]:
     return {"read": {**asdict(samples.account), "notes": list(map(with_flags, samples.notes))}}
 
 
-def recorded_samples(recording: "Recording") -> "Samples":
-    """A recording's times and values, folded into one frame if it is triggered."""
-    from angie import inputs
-
-    return inputs.recorded_samples(recording)
-
-
 def _step(samples: "Samples", grid: Quantity | None) -> float | None:
     """The step that the analysis will work with. What is wrong with the times is its to say."""
     import numpy as np

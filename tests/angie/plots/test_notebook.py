@@ -108,7 +108,7 @@ def test_a_new_model_needs_only_its_row(bank, cli, monkeypatch):
     assert found.waveform_error == pytest.approx(1e-4 / values.std(), rel=0.2)
     assert "A straight line" in found.plot().get_suptitle()
     material = Material(Samples(times, values, True, ()), None, None)
-    (shown,) = analyse(material, Settings("ramp"), max).rebuilt
+    shown = analyse(material, Settings("ramp"), max).rebuilt
     assert "A straight line" in shown.headline and shown.tables == ["rises by 50 V/s"]
     drawn = found.plot().axes[0].lines[0].get_ydata()  # the picture and the page share their data
     np.testing.assert_array_equal(drawn, shown.panels[0].traces[0].y)

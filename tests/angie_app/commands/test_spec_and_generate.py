@@ -22,7 +22,7 @@ def test_flags_override_a_spec_file(cli, tmp_path):
     ("arguments", "cause"),
     [
         (["spec", "--duration", "1ms"], "lacks --grid, --rate"),
-        (["spec", *EXPERIMENT_1_FLAGS, "--max-gap", "6us"], "raise the max gap to 10 µs"),
+        (["spec", *EXPERIMENT_1_FLAGS, "--max-gap", "6us"], "raise the max gap to 15 µs"),
         (["spec", "--spec", "absent.toml"], "absent.toml"),
         (["generate", *EXPERIMENT_1_FLAGS, "--count", 10**12, "-o", "a.npz"], "count must be"),
         (["generate", *EXPERIMENT_1_FLAGS, "--generator", "\x1b[2J", "-o", "a.npz"], r"\x1b[2J"),

@@ -10,8 +10,9 @@ import pytest
 import angie
 from angie import InputError, Spec
 from angie.files.formats import FORMATS
+from angie.system import shell
 from angie_app.gui import bounds
-from angie_app.gui.recipe import BankCache, BuildFlags, Recipe
+from angie_app.gui.recipe import BankCache, BuildFlags, Recipe, command_line, flags
 from angie_app.gui.reports import ranking
 from angie_app.gui.reports.bank import examine
 from angie_app.gui.reports.downloads import place
@@ -35,6 +36,12 @@ def test_each_format_downloads_as_its_command_line_writes_it(cli, format):
     for line in filter(None, (RECIPE.command, offer.command)):
         assert cli(*shlex.split(line)[1:]).status == 0
     assert offer.make() == Path(offer.name).read_bytes()
+
+
+def test_on_windows_a_command_is_quoted_for_its_shells(monkeypatch):
+    monkeypatch.setattr(shell, "WINDOWS", True)
+    line = command_line("recover", "my take.csv", *flags({"error": "-3dB", "column": "it's $1"}))
+    assert line == """angie recover "my take.csv" --error=-3dB --column 'it''s $1'"""
 
 
 def test_a_board_says_what_it_cannot_play():

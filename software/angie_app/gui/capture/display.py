@@ -13,7 +13,7 @@ from angie.plots.style import PALETTE
 from angie.recovery.description import Parts, decibels
 from angie.units import format_frequency
 from angie_app.gui.capture import outcome
-from angie_app.gui.capture.analysis import Analysis, Material, Rebuilt
+from angie_app.gui.capture.analysis import Analysis, Material
 from angie_app.gui.capture.panels import draw_panel
 from angie_app.gui.capture.session import Session, tail
 from angie_app.gui.capture.tiles import Tiles
@@ -45,7 +45,7 @@ class Display:
         self._tiles = Tiles()
         self.verdict = StatusLine()
         self.verdict.element.classes("verdict")
-        self._panels: list[tuple[Chart, Chart]] = []  # for each channel
+        self._charts: list[Chart] = []  # two for each channel
         self._rebuilt = box("charts")
         with box("charts"):
             self._samples = Chart("Samples", "As the converter gave them.")
@@ -58,7 +58,7 @@ class Display:
                 self._facts = TextTable("", "")
                 self._facts.element.props("hide-header")
         self._commands = Commands("They analyse all the samples, however many.")
-        self._make_panels(1)
+        self._make_charts(1)
 
     def clear(self) -> None:
         """Forget the last samples, and their zoom."""
@@ -97,34 +97,34 @@ class Display:
             self.verdict.say("error", words(rebuilt))
             self._show_nothing("Nothing was recovered.")
             return
-        mood, text = summed_up(*_verdict(rebuilt, words))
+        mood, text = summed_up(
+            Point("info" if rebuilt.waveform_error > _ROUGH else "good", f"{rebuilt.headline}."),
+            *(Point("warning", words(doubt)) for doubt in rebuilt.doubts),
+        )
         self.verdict.say(*(("busy", f"So far: {text}") if goes_on else (mood, text)))
         self._tiles.judge(rebuilt)
-        self._make_panels(len(rebuilt))
-        self._found.clear()
-        for name, pair, each in zip(_names(len(rebuilt)), self._panels, rebuilt, strict=True):
-            for chart, panel in zip(pair, each.panels, strict=True):
-                draw_panel(chart, panel, samples.in_volts)
-            self._list([name, *each.tables])
+        self._make_charts(len(rebuilt.panels) // 2)
+        for chart, panel in zip(self._charts, rebuilt.panels, strict=True):
+            draw_panel(chart, panel, samples.in_volts)
+        self._list(rebuilt.tables)
 
     def _show_nothing(self, reason: str) -> None:
-        for pair in self._panels:
-            for chart in pair:
-                chart.blank(reason)
-        self._tiles.judge([])
+        for chart in self._charts:
+            chart.blank(reason)
+        self._tiles.judge(None)
         self._found.clear()
 
-    def _make_panels(self, channels: int) -> None:
-        if channels != len(self._panels):
+    def _make_charts(self, channels: int) -> None:
+        if 2 * channels != len(self._charts):
             with self._rebuilt.clear():
-                endings = [name and f", {name}" for name in _names(channels)]
-                self._panels = [
-                    (Chart(f"Rebuilt waveform{ending}", ""), Chart(f"Spectrum{ending}", ""))
-                    for ending in endings
+                self._charts = [
+                    Chart(f"{title}, {name}" if name else title, "")
+                    for name in _names(channels)
+                    for title in ("Rebuilt waveform", "Spectrum")
                 ]
 
     def _list(self, parts: Parts) -> None:
-        with self._found:
+        with self._found.clear():
             for part in parts:
                 if not isinstance(part, str):
                     TextTable(*(name[:1].upper() + name[1:] for name in part[0])).show(part[1:])
@@ -186,16 +186,6 @@ class Display:
             *curves,
             keep_zoom=True,
         )
-
-
-def _verdict(channels: list[Rebuilt], words: Callable[[object], str]) -> list[Point]:
-    points = []
-    for name, each in zip(_names(len(channels)), channels, strict=True):
-        whose = name and f"{name.capitalize()}: "
-        is_rough = each.waveform_error > _ROUGH
-        points.append(Point("info" if is_rough else "good", f"{whose}{each.headline}."))
-        points += (Point("warning", whose + words(doubt)) for doubt in each.doubts)
-    return points
 
 
 def _names(channels: int) -> list[str]:

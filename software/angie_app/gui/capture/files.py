@@ -26,6 +26,7 @@ class Inbox:
 
     def __init__(self) -> None:
         self.path: Path | None = None
+        self.number = 0  # of the files that it has been given
         self._folder: Folder | None = None
         self._lock = Lock()
 
@@ -33,6 +34,7 @@ class Inbox:
         """Keep the files, and return whether they take an earlier one's place. This blocks."""
         with self._lock:
             before, folder, self.path = self.path, self._folder, None
+            self.number += 1
             if not uploads:
                 raise InputError(f"The page takes up to {LIMIT}. The command line takes more.")
             names = [upload.name for upload in uploads]

@@ -1,7 +1,7 @@
 """The fields of each source of samples, and of the analysis."""
 
-from collections.abc import Awaitable, Callable
-from dataclasses import asdict, fields
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import asdict
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,7 +18,8 @@ from angie.recovery.solver import MOST_TONES
 from angie.system import extras
 from angie.units import format_frequency, parse_frequency, parse_time
 from angie_app.gui import bounds
-from angie_app.gui.capture.analysis import Settings
+from angie_app.gui.capture.analysis import Material, Settings
+from angie_app.gui.forms.reading import ReadingForm
 from angie_app.gui.widgets.elements import RunButton, box, icon_button
 from angie_app.gui.widgets.fields import (
     Incomplete,
@@ -32,7 +33,7 @@ from angie_app.gui.widgets.fields import (
     require_right,
     switch,
 )
-from angie_app.gui.widgets.uploads import FileFields, Upload, drop_zone
+from angie_app.gui.widgets.uploads import Upload, drop_zone
 from angie_app.options.link import LinkOptions
 from angie_app.options.samples import SampleOptions
 from angie_app.options.signal import volts
@@ -76,6 +77,15 @@ class SimulatedForm:
                 self._lanes = optional("Lanes", "1", on_change)
                 self._triggered = switch("Triggered", on_change)
         self._waves.value = 1
+
+    def fill(self, values: Mapping[str, str]) -> None:
+        """Take what is there of `signal`, `signal_width` and `lanes`."""
+        self._lanes.value = values.get("lanes", "")
+        if "signal" in values:
+            self._waves.value = 1
+            (wave,) = self._waves.rows
+            wave.kind.value, wave.frequency.value, wave.peak.value = values["signal"], "", ""
+            self._width.value = values.get("signal_width", "")
 
     def link(self, spec: Spec, channels: int) -> LinkOptions:
         """The options, or an InputError that points to the fields."""
@@ -153,6 +163,10 @@ class LengthForm:
         """Whether the samples are to be written."""
         return bool(self._keep.value)
 
+    def fill(self, values: Mapping[str, str]) -> None:
+        """Take the `length`."""
+        self._length.value = values.get("length", "")
+
     def set_running(self, running: bool) -> None:
         """Make the button Stop, or Start."""
         self.button.set_running(running)
@@ -175,40 +189,20 @@ class FileForm:
         with box("stack") as self.element:
             kinds = "a recording's files or a zip of them, an instrument's table, WAV or raw I/Q"
             drop_zone("Drop a recording or a table here", kinds, on_files, multiple=True)
-            self.reading = FileFields("How to read the file")
+            self.reading = ReadingForm(on_change)
             with self.reading.controls:
-                self._fields = sample_fields(on_change)
                 self._grid = TextField("Grid of the times", "", on_change)
 
     def read(self) -> tuple[SampleOptions, str | None]:
         """The options and the grid."""
         grid = checked(self._grid, partial(positive_quantity, "grid", parse=parse_time))
         require_right(self._grid)
-        return sample_options(self._fields), grid
+        return self.reading.options(), grid
 
     def inputs(self) -> dict[str, object]:
         """The same by name."""
         options, grid = self.read()
         return asdict(options) | {"grid": grid}
-
-
-def sample_fields(on_change: Changed) -> dict[str, Any]:
-    """A field for each flag that says where a file has its times and values."""
-    made: dict[str, Any] = {}
-    for each in sorted(fields(SampleOptions), key=lambda each: each.default is False):
-        label = each.name.replace("_", " ").capitalize()
-        is_switch = each.default is False
-        made[each.name] = switch(label, on_change) if is_switch else TextField(label, "", on_change)
-    return made
-
-
-def sample_options(made: dict[str, Any]) -> SampleOptions:
-    """What those fields hold."""
-    values: dict[str, Any] = {
-        key: (each.text or None) if isinstance(each, TextField) else each.value
-        for key, each in made.items()
-    }
-    return SampleOptions(**values)
 
 
 class AnalysisForm:
@@ -221,14 +215,29 @@ class AnalysisForm:
             self._tones = optional("Max tones", str(USUAL_TONES), on_change)
             self._floor = optional("Floor", str(USUAL_FLOOR), on_change)
             self._resolution = optional("Resolution", "automatic", on_change)
-            self._keep_all = switch("Keep all", on_change)
             self.window = TextField("Latest samples", "2,000", on_change)
+        with box("controls switches"):
+            self._keep_all = switch("Keep all: leave no sample out", on_change)
+            self._iq = switch("I/Q: two channels are one signal", on_change)
+            self._flatten = switch("Flatten: divide out the input's filter", on_change)
+            self._bandwidth = optional("Bandwidth", "as recorded", on_change)
+        self._iq.visible = self._bandwidth.visible = False
 
-    def suit(self, *, triggered: bool) -> None:
-        """Switch off the fields that do nothing to such samples: frames are folded, all of them."""
-        for field in self._top, self._tones, self._floor:
-            field.set_enabled(not triggered or self._model.value != "auto")
-        self.window.set_enabled(not triggered)
+    def fill(self, values: Mapping[str, str]) -> None:
+        """Take what is there of `model`, `max_tones` and `max_frequency`."""
+        self._model.value = values.get("model", "auto")
+        self._tones.value = values.get("max_tones", "")
+        top = values.get("max_frequency")
+        self._top.value = format_frequency(float(top)).replace(" ", "") if top else ""
+
+    def suit(self, material: Material, settings: Settings) -> None:
+        """Switch off the fields that do nothing to these samples."""
+        used = settings.inputs(material)
+        fields = {"max_frequency": self._top, "max_tones": self._tones, "floor": self._floor}
+        for name, field in fields.items():
+            field.set_enabled(name in used)
+        self._iq.visible = "iq" in used
+        self.window.set_enabled(not material.is_triggered)  # every frame is folded
 
     def read(self) -> Settings:
         """The settings, or an InputError that points to the fields."""
@@ -238,9 +247,12 @@ class AnalysisForm:
             lambda text: read_whole("max tones", text, 1, MOST_TONES) if text else None
         )
         floor = self._floor.read(lambda text: read_number("floor", text) if text else None)
-        require_right(self._top, self._tones, self._floor, self._resolution)
-        keep_all = bool(self._keep_all.value)
-        return Settings(self._model.value, top, tones, floor, resolution, keep_all)
+        keep_all, iq, flatten = (bool(s.value) for s in (self._keep_all, self._iq, self._flatten))
+        self._bandwidth.visible = flatten
+        bandwidth = checked(self._bandwidth, _frequency("bandwidth")) if flatten else None
+        require_right(self._top, self._tones, self._floor, self._resolution, self._bandwidth)
+        search = self._model.value, top, tones, floor
+        return Settings(*search, resolution, keep_all, iq, flatten, bandwidth)
 
     def count(self) -> int:
         """How many of a capture's samples to analyse."""

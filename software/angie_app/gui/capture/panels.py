@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import cycle
 
+import numpy as np
+
 from angie.plots.style import PALETTE
 from angie.recovery.description import Panel, Trace
 from angie_app.gui.widgets import charts
@@ -34,6 +36,7 @@ def draw_panel(chart: Chart, panel: Panel, in_volts: bool) -> None:
         y = axis(name, low, high)
     colours = cycle(PALETTE.values())
     series = [each for t in panel.traces for each in _series(t, unit, height, low, colours)]
+    series[0] = charts.shaded(series[0], np.divide(panel.shaded, unit.size))
     chart.explanation.text = f"{panel.title}."
     chart.draw(x, y, *series, keep_zoom=True)
 

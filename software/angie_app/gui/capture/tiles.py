@@ -1,7 +1,6 @@
 """The row of figures at the top of the Capture view."""
 
 import math
-from collections.abc import Sequence
 
 from nicegui import ui
 
@@ -35,17 +34,16 @@ class Tiles:
         tiles["Span"].show(span_text(span))
         tiles["Input"].show(range_text(low, high), unit)
 
-    def judge(self, channels: Sequence[Rebuilt]) -> None:
-        """Show the worst channel's error, and what all of them left out."""
+    def judge(self, rebuilt: Rebuilt | None) -> None:
+        """Show how far to trust the result, and what it left out."""
         error, left_out = self._tiles["Waveform error"], self._tiles["Left out"]
-        if not channels:
+        if rebuilt is None:
             error.show("–")
             left_out.show("–")
             return
-        worst = max(each.waveform_error for each in channels)
-        percent, _, level = share(worst).partition(" ")
-        error.show(percent, level.strip("()"), wrong=worst >= WARNED)
-        left_out.show(f"{sum(each.left_out for each in channels):,}")
+        percent, _, level = share(rebuilt.waveform_error).partition(" ")
+        error.show(percent, level.strip("()"), wrong=rebuilt.waveform_error >= WARNED)
+        left_out.show(f"{rebuilt.left_out:,}")
 
 
 class _Tile:

@@ -20,7 +20,7 @@ class BoardForm:
     """A board, its mode, and what `angie build` can be told of its pins."""
 
     def __init__(self, on_change: Callable[[], None]) -> None:
-        self._board = choice("Board", BOARDS, next(iter(BOARDS)), on_change)
+        self.board = choice("Board", BOARDS, next(iter(BOARDS)), on_change)
         self._triggered = switch("Play one frame for each trigger", on_change)
         hint = "ROLE=PIN with spaces between, as in rx=pmod_0:7 tx=pmod_0:8"
         self._pins = optional("Pins", "the board's usual ones", on_change, hint).classes("wide")
@@ -34,7 +34,7 @@ class BoardForm:
         xadc_input = self._input.text if self._input.visible else ""
         design = link if link.adc else LinkChoice()  # a bare driver has no link
         triggered = bool(self._triggered.value)
-        return BuildFlags(self._board.value, triggered, *design, pins, xadc_input or None)
+        return BuildFlags(self.board.value, triggered, *design, pins, xadc_input or None)
 
 
 def _read_pins(text: str) -> tuple[str, ...]:

@@ -27,6 +27,7 @@ class ConverterChoice:
 
     def __init__(self, memory: TabMemory, on_change: Callable[[], None]) -> None:
         self._memory, self._on_change = memory, on_change
+        self._twins: list[ui.select] = []
         self.select = choice("Converter", self._titles(), "", self._changed)
         self._upload = ui.upload(
             auto_upload=True,
@@ -43,6 +44,13 @@ class ConverterChoice:
     def adc(self) -> Adc | None:
         """What is chosen, if anything."""
         return self._known().get(str(self.select.value))
+
+    def twin(self, label: str) -> ui.select:
+        """The same choice, to be shown in a view."""
+        twin = choice(label, self._titles(), self.select.value, lambda: None)
+        twin.on_value_change(lambda: self.select.set_value(twin.value))
+        self._twins.append(twin)
+        return twin
 
     def _known(self) -> dict[str, Adc]:
         own: _Uploaded | None = self._memory.things.get("converter")
@@ -70,4 +78,6 @@ class ConverterChoice:
 
     def _changed(self) -> None:
         self.select.error = None
+        for twin in self._twins:
+            twin.set_options(self._titles(), value=self.select.value)
         self._on_change()

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from angie import Spec
+from angie import Bank, Spec
 from angie.link.protocol import BAUD, BAUDS
 from angie_app.gui import work
 from angie_app.gui.forms.converter import ConverterChoice
 from angie_app.gui.forms.patterns import PatternForm
-from angie_app.gui.forms.spec import SpecForm
+from angie_app.gui.forms.spec import SpecForm, typed
 from angie_app.gui.memory import TabMemory
 from angie_app.gui.recipe import BankCache, LinkChoice, Recipe
 from angie_app.gui.widgets.elements import box, heading
@@ -38,10 +38,23 @@ class Sidebar:
         self._inputs["adc"] = self.converter.select
         self._changed()
 
+    @property
+    def threads(self) -> int | None:
+        """How many may be used; None for every core."""
+        return self._recipe.threads if self._recipe else None
+
     def fill(self, values: Mapping[str, Any]) -> None:
         """Set some of the inputs."""
         for key, value in values.items():
             self._inputs[key].value = value
+
+    def fill_from(self, bank: Bank) -> None:
+        """Set the inputs that draw this bank again."""
+        variance = "" if bank.variance is None else str(bank.variance).removesuffix(".0")
+        drawn = {"generator": bank.generator, "variance": variance, "count": str(len(bank))}
+        refined = {name: getattr(bank, name) for name in ("balance", "unique", "optimise")}
+        more = {"best_of": str(bank.best_of or ""), "band": bank.band or "", "on_chip": False}
+        self.fill(typed(bank.spec) | drawn | refined | more | {"seed": str(bank.seed)})
 
     def need_spec(self) -> Spec:
         """The spec, or an InputError that points to the fields."""

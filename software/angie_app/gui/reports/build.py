@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 from threading import Event
+from typing import Any
 
 from nicegui import ui
 
@@ -77,7 +78,7 @@ class BuildPanel:
             self.review()
 
     async def _build(self, placed: Placement, stamp: Stamp, stop: Event) -> None:
-        folder, rows, self._built = Folder(), list[tuple[str, str]](), None
+        folder, built, self._built = Folder(), dict[str, Any](), None
         self._steps.clear()
         self._steps.visible, self._again.visible = True, False
         self._report.show([])
@@ -85,11 +86,10 @@ class BuildPanel:
         self._results.hold(stamp, working=True)
         add_step = work.from_thread(self._add_step)
 
-        def hear(step: str = "", report: list[tuple[str, str]] | None = None) -> None:
-            if report is None:
+        def hear(step: str = "", **result: Any) -> None:
+            built.update(result)
+            if step:
                 add_step(step)
-            else:
-                rows.extend(report)
 
         job = partial(placed.build, folder.path)
         running = work.in_thread(partial(run_apart, "the build", job, hear, stop))
@@ -103,11 +103,11 @@ class BuildPanel:
         except AngieError as error:
             self._say(folder.hidden_in(error), wrong=True)
             ending = "the build failed"
-        self._results.hold(Stamp(stamp.inputs, "" if rows else ending))
-        if rows:
-            name = placed.bitstream_name
-            self._built = (folder.path / name).read_bytes(), name
-            self._report.show((label.capitalize(), text) for label, text in rows)
+        self._results.hold(Stamp(stamp.inputs, "" if built else ending))
+        if built:
+            name = built["file"].name
+            self._built = built["file"].read_bytes(), name
+            self._report.show((label.capitalize(), text) for label, text in built["report"])
             self._steps.visible, self._again.visible = False, True
             self._again.text = f"Download {name}"
             self._download()

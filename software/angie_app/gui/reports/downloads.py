@@ -1,6 +1,8 @@
 """A bank on a board: whether it fits, its files, and the command lines that write the same."""
 
 import io
+import os
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,10 +13,11 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from angie import Bank, InputError, files, rules
 from angie.files.formats import FORMATS
 from angie.files.spec_file import spec_toml
+from angie_app.designs import chip_design
 from angie_app.gui import bounds
 from angie_app.gui.process import Send
 from angie_app.gui.recipe import BANK_FILE, Adc, BuildFlags, Recipe, command_line, flags
-from angie_app.job import chip_design, run
+from angie_app.job import run
 from angie_app.options.board import built_rows
 from angie_gateware import to_verilog
 from angie_gateware.design import Design
@@ -22,7 +25,6 @@ from angie_gateware.onchip import fewest_clocks_per_step
 from angie_platforms import Project, patterns_that_fit
 from angie_platforms.boards import Board, find_board
 from angie_platforms.tops.clocking import Clocking, choose
-from angie_platforms.tops.sources import TOP
 
 _AMARANTH = Lock()  # it numbers its objects with a counter that threads would share
 
@@ -135,19 +137,16 @@ class Placement:
         return Offer(f"{folder}.zip", make, command, self._rom_too_long())
 
     @property
-    def bitstream_name(self) -> str:
-        """Of the file that `build` leaves."""
-        return TOP + self.board.family.bitstream
-
-    @property
     def bitstream_obstacle(self) -> str | None:
         """Why the page cannot build one, if so."""
         missing = f"a bitstream needs {self.board.vendor_tool or 'a board with pins'}"
         return self.project().obstacle or (None if self.board.makes_bitstream else missing)
 
-    def build(self, folder: Path, send: Send) -> None:
-        """Do the main job. It sends each step, and then its report."""
-        recipe = self.recipe
+    def build(self, scratch: Path, send: Send) -> None:
+        """Do the main job, in a process of its own. It sends each step, and then its report."""
+        # A tool that is cancelled cannot remove its temporary files, so they go with the folder.
+        os.environ["TMPDIR"] = tempfile.tempdir = str(scratch)
+        recipe, folder = self.recipe, scratch / self.board.name
         chip = {"on_chip": True, "variance": recipe.variance, "seed": recipe.seed}
         choices: dict[str, Any] = self.target.choices | (chip if recipe.on_chip else {})
         done = run(
@@ -155,7 +154,7 @@ class Placement:
             triggered=self.triggered, progress=lambda title: send(step=title), warn=str, **choices,
         )  # fmt: skip
         rows = built_rows(done.project, done.report, folder)
-        send(report=[row for row in rows if row[0] != "bitstream"])
+        send(report=[row for row in rows if row[0] != "bitstream"], file=done.report.bitstream)
 
     def laid_out(self) -> Project:
         """The design on the board. In the server, call it under the lock."""

@@ -56,7 +56,7 @@ class SweepReport:
         """Show the recommendation, and how many `trials` it rests on."""
         self._best.text = str(ranking.recommended(advice) or "None of these will do")
         with self._reasons.clear():
-            for reason in f"This is the best of {trials}.", *ranking.reasons(advice, triggered):
+            for reason in f"It rests on {trials}.", *ranking.reasons(advice, triggered):
                 with ui.element("li"):
                     ui.label(reason)
         self._table.show(ranking.rows(advice))

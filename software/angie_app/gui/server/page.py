@@ -1,7 +1,7 @@
 """The page. Each browser tab gets its own, with its own state."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from urllib.parse import urlencode
@@ -104,6 +104,11 @@ def _views(
         # The button that had the keyboard's focus is gone.
         ui.run_javascript(f"getHtmlElement({stage.id}).focus({{ preventScroll: true }})")
 
+    def apply_plan(values: Mapping[str, str]) -> None:
+        for view in views.values():
+            view.fill(values)
+        show("Design")
+
     async def show_samples(upload: Upload) -> None:
         assert isinstance(capture, CaptureView)
         show("Capture")
@@ -113,7 +118,7 @@ def _views(
         DesignView,
         partial(CompareView, on_apply=partial(show, "Design")),
         partial(CheckView, memory=memory, on_samples=show_samples),
-        SignalView,
+        partial(SignalView, memory=memory, on_apply=apply_plan),
         partial(CaptureView, memory=memory, in_sight=lambda: tabs.value == "Capture"),
         TakeView,
     ]

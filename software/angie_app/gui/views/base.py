@@ -2,7 +2,7 @@
 
 import asyncio
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from threading import Event
 from typing import Generic, NamedTuple, TypeVar
 
@@ -38,6 +38,9 @@ class View(ABC):
     @abstractmethod
     def refresh(self) -> None:
         """Catch up with the inputs."""
+
+    def fill(self, values: Mapping[str, str]) -> None:  # noqa: B027
+        """Take those of a plan's values that this view has a field for."""
 
     def fail(self, error: AngieError) -> None:
         """Show why there is no new result."""

@@ -1,7 +1,7 @@
 """Capture: samples from a board, the simulated board or a file, and what they hold."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
@@ -85,6 +85,10 @@ class CaptureView(View):
             return
         self._length.button.enable()
         self.status.say(*summed_up(*outcome.at_rest(self._history, order)))
+
+    def fill(self, values: Mapping[str, str]) -> None:
+        for form in self._length, self._simulated, self._analysis:
+            form.fill(values)
 
     def leave(self, cause: str = "the page was closed or reloaded") -> None:
         """No board goes on sampling, and no port stays taken, for a page that is gone."""
@@ -214,7 +218,6 @@ class CaptureView(View):
         goes_on = bool(history.running) and session is history.latest
         if goes_on and len(latest) < FEWEST_SAMPLES:
             return None
-        self._analysis.suit(triggered=latest.trigger is not None)
         # Folding wants every frame that there is, and costs little.
         count = len(latest) if latest.trigger else min(self._analysis.count(), len(latest))
         stamp = Stamp(session.order.inputs, outcome.shortfall(session, count, goes_on))
@@ -228,8 +231,8 @@ class CaptureView(View):
 
     def _show(self, task: AnalysisTask, analysis: Analysis) -> None:
         material = analysis.material
+        self._analysis.suit(material, analysis.settings)
         if self._shows_file:
-            self._analysis.suit(triggered=material.is_triggered)
             self._display.show_file(material)
             self.status.say(*summed_up(*outcome.opened(material)))
         before = self._shown.order.commands if self._shown else []

@@ -1,6 +1,6 @@
 """Take it away: a board, the downloads, and the command lines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from nicegui import ui
@@ -54,6 +54,9 @@ class TakeView(LiveView[_Taken]):
     def refresh(self) -> None:
         super().refresh()
         self._build.review()
+
+    def fill(self, values: Mapping[str, str]) -> None:
+        self._form.board.value = values.get("board", self._form.board.value)
 
     def _target(self) -> BuildFlags:
         return self._form.read(self.sidebar.need_link())

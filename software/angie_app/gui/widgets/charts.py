@@ -137,6 +137,13 @@ def dots(name: str, x: ArrayLike, y: ArrayLike, colour: str, shape: str, size: A
     }
 
 
+def shaded(series: Options, stretches: ArrayLike) -> Options:
+    """The series, over a tint from the first to the second of each pair along the axis."""
+    areas = [[{"xAxis": end} for end in pair] for pair in np.asarray(stretches).tolist()]
+    look = {"silent": True, "itemStyle": {"color": PALETTE["green"], "opacity": 0.12}}
+    return series | {"markArea": look | {"data": areas}}
+
+
 def peaks(series: Options) -> Options:
     """The series, of which only the highest points are drawn where it has too many."""
     return series | {"data": series["data"]._replace(peaks_only=True)}

@@ -13,14 +13,15 @@ Mood = Literal["good", "warning", "error", "busy", "info"]
 
 # The arguments that a message may name, and that have a field on the page.
 _FIELDS = (
-    "baud", "channels", "column", "count", "duration", "floor", "full_scale", "generator", "grid",
-    "keep_all", "lanes", "length", "max_frequency", "max_gap", "max_tones", "member", "min_gap",
-    "model", "noise", "pins", "q_column", "resolution", "sample_rate", "seed", "signed",
-    "time_column", "time_unit", "variance",
+    "bandwidth", "baud", "channels", "column", "count", "duration", "flatten", "floor",
+    "full_scale", "generator", "grid", "keep_all", "lanes", "length", "max_frequency", "max_gap",
+    "max_tones", "member", "min_gap", "model", "noise", "pins", "q_column", "resolution",
+    "sample_rate", "seed", "signed", "time_column", "time_unit", "variance",
 )  # fmt: skip
 _LABELS = {name: name.replace("_", " ").capitalize() for name in _FIELDS} | {
     "adc": "Converter",
     "adc_channel": "XADC input",
+    "iq": "I/Q",
     "on_chip": "On-chip generator",
     "pin": "Pins",
     "rate": "Mean rate",
@@ -115,6 +116,7 @@ def with_fields(message: object, labels: Mapping[str, str] | None = None) -> str
         return f"“{name}”" + f" {value}" * (value != "True") if name else found[0]
 
     text = str(message).replace("the unit of `times`", "`time_unit`")
+    text = text.replace("`angie plan`", "“Try a signal”")
     return in_words(re.sub(r"`([a-z_]+)(?:=([^`]+))?`", label, text))
 
 

@@ -1,6 +1,7 @@
 """The parts of the Capture view that need no browser."""
 
 import io
+import shlex
 from threading import Event
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -10,6 +11,7 @@ import pytest
 import angie
 from angie import InputError, Recording, files
 from angie.files.samples import Samples
+from angie.inputs import recorded_samples
 from angie_app.gui import bounds
 from angie_app.gui.capture import outcome, session
 from angie_app.gui.capture.analysis import Material, Settings, analyse
@@ -19,7 +21,7 @@ from angie_app.gui.folders import Folder
 from angie_app.gui.recipe import Recipe
 from angie_app.gui.widgets.uploads import Upload
 from angie_app.options.link import LinkOptions
-from angie_app.options.samples import SampleOptions, recorded_samples
+from angie_app.options.samples import SampleOptions
 from support import EXPERIMENT_1
 from support.link import FakeBoard, looped_steps
 
@@ -83,11 +85,29 @@ def test_triggered_frames_are_folded_and_a_tone_reads_as_its_amplitude():
     values = 1 + 0.1 * np.sin(2 * np.pi * 0.1234 * ((steps - 1) % 1000))
     recording = Recording(EXPERIMENT_1, steps, values, trigger=angie.Trigger(0, 5e-7))
     material = Material(recorded_samples(recording), "1us", recording)
-    (rebuilt,) = analyse(material, Settings(), lambda *_: None).rebuilt
+    rebuilt = analyse(material, Settings(), lambda *_: None).rebuilt
     ((_, frequencies, levels, _),) = rebuilt.panels[1].traces
     assert frequencies[levels.argmax()] == pytest.approx(123.4e3, abs=300)
     assert levels.max() == pytest.approx(-20, abs=0.1)
     assert "20 triggered frames, folded into 1,000 steps" in rebuilt.headline
+
+
+@pytest.mark.parametrize(
+    "settings", [Settings(), Settings(iq=True), Settings(flatten=True, bandwidth="200kHz")]
+)
+def test_two_channels_are_analysed_as_their_commands_do_it(cli, settings):
+    steps = looped_steps(angie.generate(EXPERIMENT_1, 3, seed=1), 3)
+    noise = np.random.default_rng(1).normal(0, 1e-3, (len(steps), 2))
+    recording = Recording(EXPERIMENT_1, steps, np.cos(steps[:, None] - [0, np.pi / 2]) + noise)
+    material = Material.of(recording, len(steps), recording.save("pair").name)
+    found = analyse(material, settings, max)
+    recover, *spectra = (cli(*shlex.split(each)[1:], "--json").json for each in found.commands)
+    assert found.rebuilt.waveform_error == pytest.approx(recover["waveform_error"], rel=1e-3)
+    assert len(found.rebuilt.panels) == 2 * len(spectra) == (2 if settings.iq else 4)
+    level = 20 * np.log10(recover["tones"][0]["amplitude"])
+    assert found.rebuilt.panels[1].traces[1].y[0] == pytest.approx(level, abs=1e-3)
+    for ours, theirs in zip(found.densities, spectra, strict=True):
+        assert ours.density.max() == pytest.approx(max(theirs["density"]), rel=1e-3)
 
 
 def test_noise_has_a_large_error_and_too_few_samples_are_said_to_be():
@@ -98,7 +118,7 @@ def test_noise_has_a_large_error_and_too_few_samples_are_said_to_be():
         )
         for n in (100, 5)
     )
-    assert noise.rebuilt[0].waveform_error > 0.5 and noise.rebuilt[0].doubts
+    assert noise.rebuilt.waveform_error > 0.5 and noise.rebuilt.doubts
     assert "8 samples or more" in str(few.rebuilt) and "8 samples or more" in str(few.densities)
 
 

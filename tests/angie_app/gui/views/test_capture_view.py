@@ -111,7 +111,7 @@ def test_a_serial_board_is_stopped_unplugged_and_left_by_its_tab(tab, tmp_path):
         return b"" if board.strobes == 128 and board.wanted > 128 else data  # a packet of 64
 
     def start():
-        tab.button("Start").click()
+        tab.button("Start").dblclick()  # of which the second click is not Stop
         tab.judges("warning", "Capturing from")
         expect(tab.counter("lost")).to_have_text("64")
 

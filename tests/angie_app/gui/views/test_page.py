@@ -31,7 +31,7 @@ def test_design_judges_what_its_command_lines_give(tab, cli):
     tab.open().judges("good", "The worst alias is 0.2")
     tab.type("Variance σ²", "1e-4")
     tab.judges("error", "0.98 of its tone: nearly a full copy")
-    tab.says("With “Generator”")
+    tab.says("with “Generator” flat, or let “Try a signal” choose")
     tab.flip("Optimise")
     tab.says("Optimising the patterns: ")  # half a minute's work, which the next change ends
     tab.type("Count", "0")
@@ -85,7 +85,7 @@ def test_design_judges_what_its_command_lines_give(tab, cli):
 
     tab.page.set_viewport_size({"width": 760, "height": 800})
     tab.page.get_by_role("tab", name="Design").focus()
-    for sign in "Run the sweep", "Choose a file", "Add a tone", "Start", "Download bank.npz":
+    for sign in "Run the sweep", "Choose a file", "Make the plan", "Start", "Download bank.npz":
         press("ArrowRight")
         press("Enter")
         expect(tab.button(sign)).to_be_in_viewport()
@@ -190,7 +190,8 @@ def test_random_sampling_recovers_the_tones_that_uniform_sampling_aliases(tab):
         rows = tab.rows(f"{side}: tones found")
         return [(round(float(f.removesuffix(" kHz"))), round(float(a), 1)) for f, a in rows]
 
-    tab.open("Try a signal").button("Add a tone").click()
+    tab.open("Try a signal").choose("Tones on your patterns")
+    tab.button("Add a tone").click()
     expect(tab.field("Frequency")).to_have_count(3)
     tab.field("Frequency").last.fill("600kHz")
     expect(tab.beside("Frequency").get_by_role("alert")).to_contain_text("below 500 kHz")

@@ -22,13 +22,13 @@ def test_a_build_is_dropped_when_the_spec_changes_and_else_says_what_it_verified
     panel = tab.page.get_by_role("region", name="Bitstream")
     tab.button("Build").click()
     expect(panel.get_by_role("log")).to_contain_text("Generating and checking")
-    assert tab.download("Download spec.toml")  # which does not wait for the build
+    assert b"module" in tab.download("Download angie_driver.v")  # which does not wait for the build
     tab.type("Min gap", "8us")
     expect(panel).to_contain_text("made with “Min gap” 4us. Partial: the build was dropped.")
     tab.button("Build").click()
     tab.button("Cancel").click()
     expect(panel).to_contain_text("Partial: the build was cancelled.")
-    assert tab.downloads == ["spec.toml"]
+    assert tab.downloads == ["angie_driver.v"]
 
     assert b"\x7e\xaa\x99\x7e" in tab.download("Build")  # an iCE40 bitstream's first word
     rows = dict(tab.rows("Bitstream"))
@@ -40,12 +40,13 @@ def test_a_build_is_dropped_when_the_spec_changes_and_else_says_what_it_verified
 
 def test_a_cancelled_sweep_stays_marked(tab):
     tab.open("Compare").type("Variances", "50")
+    tab.type("Lowest variance", "0.1")  # so that the first trials can be recommended
     tab.button("Run the sweep").click()
     tab.says(re.compile(r"Sweeping: [1-9]"))
     tab.button("Cancel").click()
     tab.stands("partial", re.compile(r"Partial: it rests on \d+ of 201 trials"))
     recommendation = tab.page.get_by_role("region", name="Recommendation")
-    expect(recommendation).to_contain_text(re.compile(r"\d+ of 201 trials"))
+    expect(recommendation).to_contain_text(re.compile(r"\d+ of 201 trials.*Recommended"))
     expect(tab.button("Apply")).to_be_disabled()
     tab.download("Download the table")
     assert re.fullmatch(r"sweep-\d+-of-201-trials.csv", tab.downloads[0])
@@ -62,7 +63,8 @@ def test_a_cancelled_sweep_stays_marked(tab):
 
 
 def test_a_reload_keeps_every_field_and_the_converters_file(tab):
-    tab.open("Capture").button("Add a signal").click()
+    tab.open("Capture").type("Count", "3")
+    tab.button("Add a signal").click()
     expect(tab.field("Peak")).to_have_count(2)
     tab.field("Peak").last.fill("0.1V")
     tab.view("Take it away")
@@ -72,7 +74,6 @@ def test_a_reload_keeps_every_field_and_the_converters_file(tab):
     tab.type("Pins", "rx=pmod_0:7, tx = pmod_0:8")
     tab.shows("--adc mine.toml --pin rx=pmod_0:7 --pin tx=pmod_0:8")
     tab.type("Pins", "")
-    tab.type("Count", "3")
     tab.pick("Board", "iCEBreaker")
     tab.flip("Play one frame for each trigger")
     tab.shows("--board icebreaker --triggered --adc mine.toml")
