@@ -18,7 +18,7 @@ def test_each_help_has_an_example_with_real_flags(cli, command):
     )
     assert done.status == 0
     assert command in example
-    assert all(word in options for word in example if word.startswith("--"))
+    assert all(word.partition("=")[0] in options for word in example if word.startswith("--"))
 
 
 def test_help_imports_nothing_heavy():

@@ -72,7 +72,9 @@ def on_limit(found: Plan, problem: PlanProblem, ideal: float, is_judged: bool) -
     if found.limit in ("rate", "min gap"):
         if not found.feasible:
             yield _way_out(found, problem, is_judged)
-        elif found.effects:
+        elif not found.effects:
+            yield "The input is taken to be ideal: `adc` and `noise` make it less so."
+        else:
             name = max(found.effects, key=found.effects.__getitem__)
             yield (
                 f"The sampling sets the error, and not the input, whose largest effect is "

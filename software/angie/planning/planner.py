@@ -13,11 +13,10 @@ from numpy.typing import ArrayLike
 from angie.bank import Bank
 from angie.converters import ConverterLike
 from angie.errors import CheckError, InputError
-from angie.generation.drawing import generate, make_request
+from angie.generation.drawing import make_request
 from angie.generators import DEFAULT
 from angie.planning import findings
-from angie.planning.choosing import Chooser
-from angie.planning.framing import Framing
+from angie.planning.choosing import Chooser, drawn
 from angie.planning.problem import PlanProblem, parse_error, posed
 from angie.planning.result import Plan, RateTried
 from angie.planning.search import Cancelled, Drawing, Scores, Search
@@ -26,7 +25,7 @@ from angie.planning.uniform import UniformSampling
 from angie.spec import Spec
 from angie.studies.workers import Progress, parallel_map
 from angie.system.atomic import PathLike
-from angie.units import Quantity
+from angie.units import Quantity, format_frequency
 
 _COMPARED = 10  # signals that uniform sampling is worked out for
 
@@ -135,10 +134,10 @@ def plan(
     signals, framing = problem.signals, problem.framing
     trials = signals.trials(max(framing.steps, framing.frame or 0))
     with parallel_map(threads, scheduler) as mapper:
-        draw = partial(_drawn, framing, seed) if bank is None else lambda *_: bank
+        draw = partial(drawn, framing.hardware, seed) if bank is None else lambda *_: bank
         search = Search(
             signals, framing, problem.input, problem.recovery, draw, partial(_start, signals),
-            mapper, progress, cancel, expected=trials + 2 if bank else 2 * trials + 25,
+            mapper, progress, cancel, expected=trials + 2 if bank else 3 * trials + 10,
         )  # fmt: skip
         chooser = Chooser(search, -math.inf if goal is None else goal)
         best = top = cause = None
@@ -149,22 +148,24 @@ def plan(
                 top = chooser.highest(best)
             cause = findings.diagnosis(search, best)
             search.finish()
-    if not any(each.errors for each in search.scores.values()):
+    if not search.tried():
         raise CheckError("the plan was cancelled before any trial had finished")
     return _result(problem, search, goal, best or chooser.nearest(), top, cause, bank is not None)
-
-
-def _drawn(framing: Framing, seed: int, spec: Spec, frames: int, drawing: Drawing) -> Bank:
-    """A pattern for each frame, or as many as fit."""
-    bank = generate(spec, frames, drawing.generator, drawing.variance, seed, threads=1)
-    while 0 < (fits := framing.hardware.patterns_that_fit(bank) or 0) < len(bank):
-        bank = generate(spec, fits, drawing.generator, drawing.variance, seed, threads=1)
-    return bank
 
 
 def _start(signals: SignalSet, number: int, spec: Spec) -> int:
     """A file may give the same piece again, so it meets the bank at another place each time."""
     return int(signals.share(number) * 2**24) if number and isinstance(signals, OfFile) else 0
+
+
+def _board_input(problem: PlanProblem) -> dict[str, str]:
+    """What the board's table says of its input, which the simulated board does not know."""
+    hardware, adc, options = problem.framing.hardware, problem.converter, {}
+    if hardware.bandwidth and hardware.bandwidth == problem.input.bandwidth:
+        options["bandwidth"] = format_frequency(hardware.bandwidth).replace(" ", "")
+    if adc and hardware.full_scale not in (None, adc.full_scale):
+        options["full_scale"] = f"{hardware.full_scale:g}V"
+    return options
 
 
 def _result(
@@ -179,13 +180,12 @@ def _result(
     signals = problem.signals
     uniform = UniformSampling([search.trial(best, number) for number in range(_COMPARED)])
     needed = uniform.rate_for(best.error_db if goal is None else goal)
-    curve = sorted(
-        (each for each in search.scores.values() if each.drawing == best.drawing and each.errors),
-        key=lambda each: each.rate,
-    )
     limit, effects, ideal = cause or ("rate", {}, best.error_db)
+    feasible = goal is None or best.error_db <= goal
+    is_iq = isinstance(signals, OfFile) and signals.played.signal.is_complex
+    switches = {"flatten": not problem.input.is_flat, "iq": is_iq}
     found = Plan(
-        feasible=goal is None or best.error_db <= goal,
+        feasible=feasible,
         bank=best.bank,
         frames=best.frames,
         goal_db=goal,
@@ -194,20 +194,20 @@ def _result(
         range_hz=(best.rate, top.rate) if top else None,
         curve=tuple(
             RateTried(s.rate, s.error_db, s.typical_db, len(s.errors), uniform.error_db(s.rate))
-            for s in curve
+            for s in search.tried(best.drawing)
         ),
         uniform_rate_hz=needed if signals.highest is None else 2 * signals.highest,
         uniform_error_db=uniform.error_db(best.rate),
-        limit=limit,
+        limit="rate" if limit == "min gap" and top else limit,
         effects=effects,
-        recovery=problem.recovery | ({} if problem.input.is_flat else {"flatten": True}),
+        recovery=problem.recovery | {name: True for name, is_on in switches.items() if is_on},
         signal=signals.description,
         findings=(),
         warnings=tuple(findings.obstacles(problem, best)),
         lanes=problem.framing.hardware.lanes,
         seed=signals.seed,
         complete=cause is not None,
-        _example=signals.example(best.frames * best.bank.spec.grid_points),
+        _example=signals.example(best.frames * best.bank.spec.grid_points) | _board_input(problem),
     )
     said = [*findings.on_uniform(found, problem, uniform)]
     if found.complete:

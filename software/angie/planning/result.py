@@ -65,7 +65,7 @@ class Plan(Shown):
     lanes : int
         The steps that a clock must hold, for a grid that is finer than a clock.
     seed : int
-        That of the bank and the signals, as given or drawn.
+        That of the search, as given or drawn. The bank's own seed follows from it.
     complete : bool
         False if it was cancelled.
     """
@@ -89,7 +89,9 @@ class Plan(Shown):
     lanes: int
     seed: int
     complete: bool
-    _example: dict[str, Any] = field(repr=False)  # one such signal, for the simulated board
+    _example: dict[str, Any] = field(
+        repr=False
+    )  # the simulated board's options for one such signal
 
     @property
     def rate_hz(self) -> float:
@@ -105,6 +107,8 @@ class Plan(Shown):
     def headline(self) -> str:
         """The result in a sentence."""
         rate, error = in_samples_a_second(self.rate_hz), f"{self.error_db:.1f} dB"
+        if self.error_db > -80:
+            error += f" ({float(f'{10 ** (self.error_db / 20 + 2):.2g}'):g}%)"
         if self.goal_db is None:
             return f"At a mean of {rate} the error is {error}."
         if self.feasible:

@@ -20,7 +20,8 @@ from angie.planning.trial import SignalTrial
 from angie.spec import Spec
 from angie.studies.workers import Mapper, Progress
 
-_FIRST_STEP, _LONGEST_STEP = 1.25, 2.0
+_USUAL_SLOPE = 10.0  # the dB that twice the rate gains
+_CLOSE = 0.8  # dB to spare, for which no lower rate is sought
 
 
 class Cancelled(Exception):
@@ -104,6 +105,11 @@ class Search:
             self.scores[spec, drawing] = Scores(self.draw(spec, frames, drawing), frames, drawing)
         return self.scores[spec, drawing]
 
+    def tried(self, drawing: Drawing | None = None) -> list[Scores]:
+        """All that has had a trial, or all of one drawing, by rising rate."""
+        found = (each for each in self.scores.values() if drawing in (None, each.drawing))
+        return sorted((each for each in found if each.errors), key=lambda each: each.rate)
+
     def trial(self, scores: Scores, number: int, model: InputModel | None = None) -> SignalTrial:
         """That of one signal, through the search's input or another."""
         bank, spec = scores.bank, scores.bank.spec
@@ -157,37 +163,45 @@ class Search:
         self,
         drawing: Drawing,
         rate: float,
-        passes: Callable[[Scores], bool],
+        excess: Callable[[Scores], float],
         precision: float,
         *,
         is_least: bool = False,
     ) -> Scores | None:
         """The lowest rate that passes, to within this ratio, from a `rate` that may be near it.
 
-        If that `is_least`, nothing below it is tried, and the climb begins with short steps.
+        `excess` tries a rate, and gives the dB by which it fails, which may be infinite either
+        way. If the first rate `is_least`, nothing below it is tried.
         """
         low, high = self.framing.lowest, self.framing.highest
-        rate, step = min(max(rate, low), high), precision if is_least else _FIRST_STEP
-        failed = None
-        while not passes(found := self.at(rate, drawing)):
-            if rate >= high:
+
+        def tried(rate: float) -> _Point:
+            rate = min(max(rate, low), high)
+            return _Point(rate, excess(self.at(rate, drawing)))
+
+        point, before, taken = tried(rate), None, 0
+        while point.excess > 0:
+            if point.rate >= high:
                 return None
-            # Only a few rates may do below the limit that a min gap sets.
-            near_top = max((high + 2 * rate) / 3, 1.08 * rate)
-            ceiling = near_top if self.framing.min_steps > 1 else high
-            failed, rate = rate, min(rate * step, ceiling, high)
-            step = min(step**1.3, _LONGEST_STEP)
-        while failed is None and not is_least and rate > low:
-            if passes(slower := self.at(lower := max(rate / step, low), drawing)):
-                found, rate, step = slower, lower, min(step**1.3, _LONGEST_STEP)
+            higher = point.rate * _step(point, before, taken)
+            if self.framing.min_steps > 1:  # only a few rates may do below the limit that it sets
+                higher = min(higher, max((high + 2 * point.rate) / 3, 1.08 * point.rate))
+            point, before, taken = tried(higher), point, taken + 1
+        failed, before = before, None
+        while point.excess < -_CLOSE and point.rate > low:
+            if failed is None and not is_least:
+                lower = point.rate / _step(point, before, taken)
+            elif failed is not None and point.rate > 1.001 * precision * failed.rate:
+                share = failed.excess / (failed.excess - point.excess)
+                share = min(max(share, 0.3), 0.8) if math.isfinite(share) else 0.5
+                lower = failed.rate * (point.rate / failed.rate) ** share
             else:
-                failed = lower
-        while failed is not None and rate > 1.001 * precision * failed:
-            if passes(between := self.at(middle := math.sqrt(failed * rate), drawing)):
-                found, rate = between, middle
+                break
+            if (slower := tried(lower)).excess > 0:
+                failed = slower
             else:
-                failed = middle
-        return found
+                point, before, taken = slower, point, taken + 1
+        return self.at(point.rate, drawing)
 
     def finish(self) -> None:
         """Fill the progress bar."""
@@ -197,3 +211,20 @@ class Search:
     def _check_cancel(self) -> None:
         if self.cancel and self.cancel.is_set():
             raise Cancelled
+
+
+class _Point(NamedTuple):
+    rate: float
+    excess: float
+
+
+def _step(point: _Point, before: _Point | None, taken: int) -> float:
+    """The ratio to the next rate: to where the errors point, within limits that grow."""
+    least, most = min(1.05 ** (1 + taken**2 / 2), 1.5), min(1.25 ** (1 + taken), 2)
+    if not math.isfinite(point.excess):
+        return most
+    slope = _USUAL_SLOPE
+    if before is not None:
+        slope = max((before.excess - point.excess) / math.log2(point.rate / before.rate), 1)
+    octaves = abs(point.excess + _CLOSE / 2) / slope
+    return max(2 ** min(octaves, math.log2(most)), least)

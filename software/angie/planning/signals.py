@@ -22,9 +22,18 @@ SPACING = 2  # the least between two tones, in bins; half of it is kept clear at
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _USUAL_STEPS, _MOST_STEPS = 10_000, 500_000
 _WIDTHS = 200  # a signal lasts so many times the inverse of its width, or more
-_USUAL_WIDTHS = {"channel": 0.027, "chirp": 0.5, "hopper": 0.5}  # as shares of the band
+_USUAL_WIDTHS = {"channel": 0.027, "chirp": 0.5}  # as shares of the band
 _FUNDAMENTALS = 0.005, 0.08  # as shares of the highest harmonic
-_SAMPLES = {"channel": 2.6 * _WIDTHS, "decay": 60}  # about what recovery needs, if not 300
+# The steps that each kind usually lasts, and about the samples that recovery then needs.
+_USUAL = {
+    "tone": (_USUAL_STEPS, 20),
+    "channel": (1000, 2.9 * _WIDTHS),
+    "chirp": (_USUAL_STEPS, 800),
+    "hopper": (_USUAL_STEPS, 1000),
+    "square": (4000, 420),
+    "sawtooth": (4000, 500),
+    "decay": (2000, 150),
+}
 _WHOLE_FILE, _PIECE = 2**15, 10_000  # in steps
 _BEYOND = 64  # points that are read on each side of a piece, to interpolate its ends
 
@@ -116,10 +125,8 @@ class OfKind(SignalSet):
 
     @property
     def usual_steps(self) -> int:
-        steps = _WIDTHS / self.covered / self.grid
-        if self.kind != "channel":
-            steps = max(steps, _USUAL_STEPS)
-        return round(float(f"{min(max(steps, 1000), _MOST_STEPS):.1e}"))
+        steps = max(_WIDTHS / self.covered / self.grid, _USUAL[self.kind][0])
+        return round(float(f"{min(steps, _MOST_STEPS):.1e}"))
 
     @property
     def highest(self) -> float | None:
@@ -128,7 +135,7 @@ class OfKind(SignalSet):
         return self.covered if KINDS[self.kind].above is None else self.top
 
     def samples_needed(self, steps: int) -> float:
-        usual = _SAMPLES.get(self.kind, 300)
+        usual = _USUAL[self.kind][1]
         return (
             usual * steps * self.grid * self.covered / _WIDTHS if self.kind == "channel" else usual
         )
@@ -256,7 +263,7 @@ class OfFile(SignalSet):
         return steps / 8
 
     def trials(self, steps: int) -> int:
-        return 20 if 4 * steps < 3 * self.steps or steps < _PIECE / 2 else 6
+        return 20 if 4 * steps < 3 * self.steps or steps < _PIECE / 2 else 4
 
     def recipe(self, number: int, steps: int) -> Recipe:
         signal = self.played.signal

@@ -307,10 +307,11 @@ def _lowest(search: Search, ranked: list[Setting], trials: int) -> tuple[Fractio
     def rule(errors: Sequence[float], count: int) -> bool:
         return len(errors) - Share.of(errors).recovered <= _MISSES_ALLOWED * count
 
-    def passes(scores: Scores) -> bool:
-        return _is_playable(scores) and search.passes(scores, rule, trials)
+    def excess(scores: Scores) -> float:
+        passes = _is_playable(scores) and search.passes(scores, rule, trials)
+        return -math.inf if passes else math.inf
 
     steps = search.framing.steps
     guess = search.signals.samples_needed(steps) / float(steps * search.signals.grid)
-    found = search.lowest(setting.drawing, 0.8 * guess, passes, _PRECISION)
+    found = search.lowest(setting.drawing, 0.8 * guess, excess, _PRECISION)
     return (found.bank.spec.actual_rate, _with(setting, found, True)) if found else None

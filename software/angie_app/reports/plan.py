@@ -1,5 +1,6 @@
 """What `angie plan` prints."""
 
+import re
 import shlex
 import textwrap
 from dataclasses import asdict, fields
@@ -31,6 +32,7 @@ def data(found: "Plan", wrote: Path | None, commands: list[str]) -> dict[str, An
         "generator": bank.generator,
         "variance": bank.variance,
         "count": len(bank),
+        "bank_seed": bank.seed,
         "file": wrote,
         "curve": [asdict(point) for point in found.curve],
         "findings": list(map(with_flags, found.findings)),
@@ -54,7 +56,7 @@ def lines(found: "Plan", wrote: Path | None, commands: list[str]) -> list[str]:
     made += "" if bank.seed is None else f", seed {bank.seed}"
     frame, length = (format_time(n * spec.actual_duration, 4) for n in (1, found.frames))
     rows = [
-        ("signal", found.signal),
+        ("signal", f"{found.signal}, with seed {found.seed}"),
         ("spec", f"frames of {frame}, grid {format_time(spec.grid)}{gaps}"),
         ("bank", f"{counted(len(bank), 'pattern')} of {counted(spec.samples, 'point')}{made}"),
         ("capture", f"{counted(found.frames, 'frame')}, {length}"),
@@ -76,12 +78,23 @@ def lines(found: "Plan", wrote: Path | None, commands: list[str]) -> list[str]:
         uniform = f"{point.uniform_error_db:5.1f} dB"
         table.append((rate(point.rate_hz), *errors, str(point.trials), uniform, mark))  # type: ignore[arg-type]
     said = [line for each in found.findings for line in _wrapped(with_flags(each))]
-    then = ["", "next:", *(f"  {command}" for command in commands)]
+    then = ["", "next:", *(line for command in commands for line in _continued(command))]
     return [found.headline, "", *output.columns(rows), "", *output.columns(table), "", *said, *then]
 
 
 def _wrapped(sentence: str) -> list[str]:
     return textwrap.wrap(sentence, _WIDTH, break_on_hyphens=False)
+
+
+def _continued(command: str) -> list[str]:
+    """On as many lines as it needs, broken before a flag, so that it can be pasted."""
+    parts = re.split(r" (?=-)", command) if "'" not in command else [command]
+    rows = [f"  {parts[0]}"]
+    for part in parts[1:]:
+        if len(rows[-1]) + len(part) + 3 > _WIDTH:
+            rows[-1:] = [f"{rows[-1]} \\", "   "]
+        rows[-1] += f" {part}"
+    return rows
 
 
 def next_commands(
@@ -102,20 +115,27 @@ def next_commands(
         if bank and goal.max_frequency is None:
             flags["grid"] = found.bank.spec.as_dict()["grid"]
         return [_command("plan", "-o", "planned.npz" if bank else "bank.npz", **flags)]
-    link = {"adc": hardware.adc, "baud": hardware.baud}
-    if hardware.board is not None:
-        link |= {"board": hardware.board, "adc_channel": hardware.adc_channel}
-        return [_command("build" if hardware.adc else "run", bank, "-o", "build", **link)]
-    lanes = {"lanes": found.lanes if found.lanes > 1 else None}
     if hardware.adc is None:
-        return [_command("verilog", bank, "-o", "driver.v")]
+        if hardware.board is None:
+            return [_command("verilog", bank, "-o", "driver.v")]
+        return [_command("run", bank, "-o", "board", board=hardware.board)]
+    link = {
+        "adc": hardware.adc,
+        "baud": hardware.baud,
+        "channels": 2 if "iq" in found.recovery else None,
+    }
+    signal = {"signal": goal.signal, **reading_of(goal)}
     figures = {field.name: getattr(hardware, field.name) for field in fields(InputOptions)}
-    signal = {"signal": goal.signal, **reading_of(goal)} | found._example
-    capture = link | signal | figures | lanes | {"frames": found.frames}
-    return [
-        _command("capture", bank, "-o", "trial", port="sim", **capture),
+    extent = {"lanes": found.lanes if found.lanes > 1 else None, "frames": found.frames}
+    simulated = link | signal | figures | found._example | extent
+    commands = [
+        _command("capture", bank, "-o", "trial", port="sim", **simulated),
         _command("recover", "trial.sigmf-meta", **_recovery(found, hardware)),
     ]
+    if hardware.board is not None:
+        link |= {"adc_channel": hardware.adc_channel, "board": hardware.board}
+        commands.append(_command("build", bank, "-o", "board", **link))
+    return commands
 
 
 def _recovery(found: "Plan", hardware: HardwareOptions) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def planned(error=-35, **given):
 
 
 def window(rate, trial):
-    return -60 if 600e3 <= rate <= 760e3 else -10
+    return -45 if 600e3 <= rate <= 760e3 else -25
 
 
 def test_a_window_of_rates_is_found_with_its_ends(errors):
@@ -42,15 +42,20 @@ def test_a_window_of_rates_is_found_with_its_ends(errors):
     found = planned(min_gap="1.1us")
     low, high = found.range_hz
     assert found.feasible and 595e3 <= low == found.rate_hz < 650e3 and 700e3 < high <= 760e3
-    assert [point.error_db for point in found.curve if point.rate_hz > high] == [-10]
+    assert [point.error_db for point in found.curve if point.rate_hz > high] == [-25]
     bank = found.bank
     again = angie.generate(bank.spec, len(bank), bank.generator, bank.variance, bank.seed)
     assert (again.points == bank.points).all() and bank.spec.grid == Fraction(1, 10**7)
 
 
 def test_one_hard_signal_in_twenty_raises_the_rate(errors):
-    errors(lambda rate, trial: -60 if rate > (900e3 if trial.seed == 18 else 500e3) else -10)
-    assert 895e3 < planned().rate_hz < 1e6
+    errors(lambda rate, trial: -45 if rate > (900e3 if trial.seed == 18 else 500e3) else -25)
+    assert 895e3 < planned().rate_hz < 1.15 * 900e3
+
+
+def test_a_cliff_gets_a_margin_in_the_rate(errors):
+    errors(lambda rate, _: -90 if rate > 500e3 else 0)
+    assert 590e3 < planned().rate_hz < 660e3
 
 
 def test_a_rate_that_only_just_meets_the_goal_is_passed_over(errors):

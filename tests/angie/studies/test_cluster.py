@@ -5,7 +5,8 @@ import dask
 import pytest
 from distributed import Client, LocalCluster
 
-from angie import InputError, SetupError
+from angie import InputError, SetupError, plan
+from angie.planning.signals import OfTones
 from angie.studies import sweep
 from angie.studies.sources import load_function
 from support import CASE_B
@@ -29,7 +30,8 @@ def loopback_cluster(workers):
 
 
 @pytest.mark.slow
-def test_a_cluster_gives_identical_results(tmp_path):
+def test_a_cluster_gives_identical_results(tmp_path, monkeypatch):
+    monkeypatch.setattr(OfTones, "trials", lambda *_: 4)
     (tmp_path / "own.py").write_text(OWN)
     shuffled, tell = (load_function(f"{tmp_path}/own.py:{n}") for n in ("shuffled", "tell_process"))
     arguments = CASE_B, ["angie-loop", "js", shuffled], [0.01, 1]
@@ -37,6 +39,8 @@ def test_a_cluster_gives_identical_results(tmp_path):
     with loopback_cluster(2) as cluster, Client(cluster, set_as_default=False) as client:
         address = cluster.scheduler_address
         assert sweep(*arguments, scheduler=address, **options) == sweep(*arguments, **options)
+        goal = {"tones": 1, "grid": "1us", "length": "200us", "error": -20, "seed": 3}
+        assert plan(**goal, scheduler=address).curve == plan(**goal, threads=1).curve
         # The work did run in the workers' processes, and an error there comes home.
         processes = "|".join(map(str, client.run(os.getpid).values()))
         with pytest.raises(InputError, match=rf"process ({processes})\b"):
