@@ -98,8 +98,12 @@ def on_limit(found: Plan, problem: PlanProblem, ideal: float, is_judged: bool) -
         ),
         "clipping": (f"clipping at ±{model.swing:.3g} V", "lower the signal's peak"),
     }[found.limit]
-    advice = "" if found.feasible else f" To do better, {way_out}."
-    yield f"The limit is {cause}: an ideal input would give {ideal:.0f} dB.{advice}"
+    said = f"{cause}: an ideal input would give {ideal:.0f} dB."
+    yield (
+        f"The error is set by {said}"
+        if found.feasible
+        else f"The limit is {said} To do better, {way_out}."
+    )
 
 
 _NAMES = {"bits": "rounding"} | {n: n for n in ("noise", "jitter", "settling", "clipping")}

@@ -158,6 +158,17 @@ def _start(signals: SignalSet, number: int, spec: Spec) -> int:
     return int(signals.share(number) * 2**24) if number and isinstance(signals, OfFile) else 0
 
 
+def _recovery(problem: PlanProblem) -> dict[str, Any]:
+    model, signals, keywords = problem.input, problem.signals, dict(problem.recovery)
+    if model.bandwidth:
+        keywords |= {"flatten": True, "bandwidth": model.bandwidth, "poles": model.poles}
+    if model.settling:
+        keywords |= {"flatten": True, "settling": model.settling}
+    if isinstance(signals, OfFile) and signals.played.signal.is_complex:
+        keywords["iq"] = True
+    return keywords
+
+
 def _board_input(problem: PlanProblem) -> dict[str, str]:
     """What the board's table says of its input, which the simulated board does not know."""
     hardware, adc, options = problem.framing.hardware, problem.converter, {}
@@ -182,8 +193,6 @@ def _result(
     needed = uniform.rate_for(best.error_db if goal is None else goal)
     limit, effects, ideal = cause or ("rate", {}, best.error_db)
     feasible = goal is None or best.error_db <= goal
-    is_iq = isinstance(signals, OfFile) and signals.played.signal.is_complex
-    switches = {"flatten": not problem.input.is_flat, "iq": is_iq}
     found = Plan(
         feasible=feasible,
         bank=best.bank,
@@ -200,7 +209,7 @@ def _result(
         uniform_error_db=uniform.error_db(best.rate),
         limit="rate" if limit == "min gap" and top else limit,
         effects=effects,
-        recovery=problem.recovery | {name: True for name, is_on in switches.items() if is_on},
+        recovery=_recovery(problem),
         signal=signals.description,
         findings=(),
         warnings=tuple(findings.obstacles(problem, best)),

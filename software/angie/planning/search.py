@@ -121,7 +121,7 @@ class Search:
             self.signals.recipe(number, length),
             model or self.input,
             float(spec.grid),
-            steps[(steps > 0) & (steps <= length)],
+            steps[(steps > 0) & (steps <= self.signals.last_step(length))],
             self.signals.seed + number,
             self.recovery,
             self.signals.level,

@@ -75,6 +75,10 @@ class SignalSet:
         """The RMS against which a quieter one is judged."""
         return 0.0
 
+    def last_step(self, steps: int) -> int:
+        """The last of so many steps at which one is known."""
+        return steps
+
     def samples_needed(self, steps: int) -> float:
         """A first guess, for signals of this length."""
         raise NotImplementedError
@@ -245,7 +249,7 @@ class OfFile(SignalSet):
     @property
     def steps(self) -> int:
         """The length of the whole."""
-        return int((self.played.signal.length - 1e-6) / self.played.signal.rate / self.grid) + 1
+        return int((self.played.signal.length - 1) / self.played.signal.rate / self.grid + 1e-6) + 1
 
     @property
     def description(self) -> str:
@@ -259,6 +263,9 @@ class OfFile(SignalSet):
     def level(self) -> float:
         return self.played.rms
 
+    def last_step(self, steps: int) -> int:
+        return min(steps, self.steps - 1)
+
     def samples_needed(self, steps: int) -> float:
         return steps / 8
 
@@ -267,7 +274,7 @@ class OfFile(SignalSet):
 
     def recipe(self, number: int, steps: int) -> Recipe:
         signal = self.played.signal
-        count = math.ceil(steps * self.grid * signal.rate)
+        count = math.ceil(steps * self.grid * signal.rate) + 1
         start = round(max(signal.length - count, 0) * self.share(number)) if number else 0
         points = self.played.volts(start - _BEYOND, count + 2 * _BEYOND)
         return partial(_of_points, points, 1 / signal.rate)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from angie.analogue.band_limited import Detailed, Waveform
 from angie.analogue.model import InputModel
+from angie.errors import InputError
 from angie.planning.signals import Recipe
 from angie.recovery.samples.checks import FEWEST_SAMPLES
 from angie.recovery.solver import rebuilt
@@ -45,7 +46,10 @@ class SignalTrial:
         noise = math.hypot(self.input.noise, self.noise_share * float(truth.std()))
         values = self.samples(signal, replace(self.input, noise=noise))
         options = self.recovery | {"grid": self.grid, "flatten": self.input}
-        errors = rebuilt(self.steps * self.grid, values, **options)(scored * self.grid) - truth
+        try:
+            errors = rebuilt(self.steps * self.grid, values, **options)(scored * self.grid) - truth
+        except InputError:  # such as too few samples that are not clipped
+            return 0.0
         return decibels(_rms(errors), max(float(truth.std()), self.level))
 
     def samples(self, signal: Waveform, model: InputModel) -> NDArray[Any]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from angie.planning.trial import SignalTrial, decibels
 
+_FADED = 0.03  # of a signal, at each end
 _RATES = 400  # that are tried for band-pass sampling
 
 
@@ -21,12 +22,14 @@ class UniformSampling:
 
         self._grid, steps = trials[0].grid, np.arange(1, max(t.steps[-1] for t in trials))
         self._hertz = np.linspace(0, 0.5 / self._grid, len(steps) + 1)
+        # The ends of a piece would leak, which is no fault of uniform sampling.
+        from_end = np.minimum(steps, steps[::-1]) / (_FADED * len(steps))
+        window = np.sin(np.pi / 2 * np.minimum(from_end, 1)) ** 2
         self._below = []  # for each signal, the share of its power below each frequency
         for trial in trials:
             truth = trial.recipe()(steps * self._grid)
-            # Unlike a DFT's, a DCT's signal does not jump at its ends, and so leaks little.
-            power = np.abs(dct(truth - truth.mean(), norm="ortho")) ** 2
-            total = max(power.sum(), len(steps) * trial.level**2, 1e-300)
+            power = np.abs(dct((truth - truth.mean()) * window, norm="ortho")) ** 2
+            total = max(power.sum(), window @ window * trial.level**2, 1e-300)
             self._below.append(np.append(0, np.cumsum(power)) / total)
         self._is_real = not np.iscomplexobj(truth)
 

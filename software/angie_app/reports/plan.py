@@ -7,6 +7,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from angie.converters import CONVERTERS
 from angie.units import counted, format_time
 from angie_app import output
 from angie_app.flags import with_flags
@@ -64,19 +65,15 @@ def lines(found: "Plan", wrote: Path | None, commands: list[str]) -> list[str]:
     if found.range_hz:
         low, high = found.range_hz
         more = ", the highest tried" * (high == found.curve[-1].rate_hz)
-        rows.append(
-            (
-                "works",
-                f"from {rate(low)} to {rate(high)}{more}" if high > low else "only at that rate",
-            )
-        )
+        span = f"from {rate(low)} to {rate(high)}{more}" if high > low else "only at that rate"
+        rows.append(("works", span))
     rows += [("wrote", str(wrote))] * (wrote is not None)
-    table = [("mean rate", "9 in 10", "median", "signals", "uniform", "")]
+    table = [["mean rate", "9 in 10", "median", "signals", "uniform"]]
     for point in found.curve:
         errors = (f"{each:5.1f} dB" for each in (point.error_db, point.typical_error_db))
         mark = "<-" * (point.rate_hz == found.rate_hz and len(found.curve) > 1)
         uniform = f"{point.uniform_error_db:5.1f} dB"
-        table.append((rate(point.rate_hz), *errors, str(point.trials), uniform, mark))  # type: ignore[arg-type]
+        table.append([rate(point.rate_hz), *errors, str(point.trials), uniform, mark])
     said = [line for each in found.findings for line in _wrapped(with_flags(each))]
     then = ["", "next:", *(line for command in commands for line in _continued(command))]
     return [found.headline, "", *output.columns(rows), "", *output.columns(table), "", *said, *then]
@@ -106,11 +103,10 @@ def next_commands(
 ) -> list[str]:
     """With a bank that will do, how to try it and build it. Otherwise the plan that gives one."""
     if bank is None or not found.feasible:
-        error = goal.error if found.feasible or bank else f"{int(found.error_db + 3)}dB"
+        error = goal.error if found.feasible or bank else f"{min(int(found.error_db + 3), -1)}dB"
         flags = vars(goal) | {"error": error} | vars(hardware)
-        flags |= (
-            {} if bank else {field.name: getattr(spec, field.name) for field in fields(SpecOptions)}
-        )
+        if bank is None:
+            flags |= {field.name: getattr(spec, field.name) for field in fields(SpecOptions)}
         flags |= {"spec": flags.pop("spec_file", None), "seed": found.seed}
         if bank and goal.max_frequency is None:
             flags["grid"] = found.bank.spec.as_dict()["grid"]
@@ -139,12 +135,13 @@ def next_commands(
 
 
 def _recovery(found: "Plan", hardware: HardwareOptions) -> dict[str, Any]:
-    """The flags that differ from their defaults."""
+    """The flags that differ from their defaults, and from what a recording states."""
     from angie.recovery.choice import USUAL_TONES
 
-    usual = {"model": "auto", "max_tones": USUAL_TONES}
+    adc = CONVERTERS.get(str(hardware.adc).lower())
+    usual = {"model": "auto", "max_tones": USUAL_TONES, "poles": adc.poles if adc else 1}
     flags = {name: value for name, value in found.recovery.items() if value != usual.get(name)}
-    return flags | {"poles": hardware.poles, "settling": hardware.settling}
+    return flags | {"bandwidth": hardware.bandwidth}
 
 
 def _command(name: str, *words: object, **flags: Any) -> str:

@@ -107,6 +107,12 @@ def test_a_long_file_is_judged_on_pieces_from_all_over_it(errors):
     assert len(starts) >= 10 and max(trial.steps[-1] for trial in run) <= 10_000
 
 
+def test_no_trial_runs_past_the_end_of_a_file(errors):
+    run = errors(lambda rate, _: -60 if rate > 0.9 else 0)
+    angie.plan(np.arange(1000), -35, sample_rate=1, seed=1, threads=1)
+    assert max(trial.steps[-1] for trial in run) == 999
+
+
 def test_progress_ends_full_and_cancelling_keeps_the_best_so_far(errors):
     errors(window)
     shown, cancel = [], Event()
