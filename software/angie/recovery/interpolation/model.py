@@ -165,6 +165,7 @@ class Interpolated(Model):
         """That of the pauses, and of a slow signal's jumps anywhere within a long gap."""
         gaps, jumps = np.diff(self.task.times), np.abs(np.diff(self.task.values)) ** 2
         usual = np.median(gaps[gaps > 0])
+        jumps = np.minimum(jumps, (2 * self.misses().max()) ** 2)  # a smooth signal has none
         misplaced = (gaps * (gaps > _LONG * usual)) @ jumps / 6 * self._is_slow
         return math.sqrt((np.maximum(gaps - _PAUSE * usual, 0).sum() + misplaced) / self.task.span)
 
@@ -204,10 +205,10 @@ class Interpolated(Model):
         replay, held = self.replay_error, self.held_out_error
         # Of a slow signal's aliases the blend rightly takes the lowest, whatever its filters do.
         return math.sqrt(
-            1.7 * replay**2  # a rebuilt waveform is easier than the signal was
-            + held**2 * (0.1 + 0.5 * min(held, 1) ** 2)  # gloomy, unless nothing is predictable
-            + 0.65 * min(self.whole.dissent, 2.7 * replay if self._is_slow else 1) ** 2
-            + 0.3 * rms(self.whole.noise) ** 2
+            2.5 * replay**2  # a rebuilt waveform is easier than the signal was
+            + held**2 * min(0.03 + 8 * held**4, 0.6)  # gloomy, unless nothing is predictable
+            + 0.45 * min(self.whole.dissent, 3.8 * replay if self._is_slow else 1) ** 2
+            + 0.2 * rms(self.whole.surprises) ** 2
             + self.task.burst_error**2
             + self.unseen_error() ** 2
         )
