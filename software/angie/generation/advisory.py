@@ -67,7 +67,8 @@ def short_alias(spec: Spec, points: Points, band: str | None = None) -> float:
     gap = max(float(steps[-1] - steps[0]) / (len(steps) - 1), 1)
     unit = math.ceil(gap / _LONGEST_GAP)
     # A run's power spectrum is the transform of the distances between its samples.
-    size, weights = 1 << math.ceil(math.log2(16 * _RUN * gap / unit)), 0.0
+    size = 1 << math.ceil(math.log2(16 * _RUN * gap / unit))
+    weights = np.zeros(size)
     for apart in range(1, _RUN):
         distances = np.rint((steps[apart:] - steps[:-apart]) / unit).astype(np.int64) % size
         weights += (_RUN - apart) * np.bincount(distances, minlength=size) / len(distances)

@@ -45,7 +45,7 @@ class SignalTrial:
         truth = signal(scored * self.grid)
         noise = math.hypot(self.input.noise, self.noise_share * float(truth.std()))
         values = self.samples(signal, replace(self.input, noise=noise))
-        options = self.recovery | {"grid": self.grid, "flatten": self.input}
+        options: dict[str, Any] = self.recovery | {"grid": self.grid, "flatten": self.input}
         try:
             errors = rebuilt(self.steps * self.grid, values, **options)(scored * self.grid) - truth
         except InputError:  # such as too few samples that are not clipped
