@@ -1,7 +1,8 @@
 """Fits a model, and sets aside the samples that only a fit can show to be bad."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +10,13 @@ from angie.recovery.choice import choose
 from angie.recovery.fitting.model import Advance, Model
 from angie.recovery.fitting.task import Task
 from angie.recovery.interpolation.model import Interpolated
-from angie.recovery.judging.glitches import glitches, have_company, stand_out, suspects
+from angie.recovery.judging.glitches import (
+    are_foreseen,
+    glitches,
+    have_company,
+    stand_out,
+    suspects,
+)
 from angie.recovery.periodic.model import Periodic
 from angie.recovery.result import WARNED, Tone
 from angie.recovery.samples.checks import FEWEST_SAMPLES
@@ -65,9 +72,16 @@ class Fitter:
         return choose(task, self.model, lambda x: self.advance(start + 0.9 * (1 - start) * x))
 
     def with_events(self, samples: Screened, fitted: Model) -> tuple[Screened, Model]:
-        """What was taken for a glitch is none, if the fit misses its neighbours too."""
-        taken = samples.group("glitch")
+        """What was taken for a glitch is none, if the fit foresees it or misses its neighbours."""
+        spikes, taken = samples.group("spikes"), samples.group("glitch")
+        if (
+            math.isfinite(fitted.parameters)
+            and are_foreseen(fitted, spikes.times, spikes.values).all()
+        ):
+            others = tuple(group for group in samples.groups if group is not spikes)
+            samples = replace(samples, groups=others)
         is_event = have_company(fitted, taken.times, taken.values)
+        is_event |= are_foreseen(fitted, taken.times, taken.values)
         if not is_event.any():
             return samples, fitted
         more = samples.restored("glitch", is_event)

@@ -172,7 +172,8 @@ def _result(samples: Screened, model: Model | None, was_chosen: bool) -> Recover
         return Recovery(
             (), mean, 0.0, True, samples.warnings, *searched, left_out=left_out, epoch=samples.epoch
         )
-    error = model.waveform_error()
+    is_dense = np.diff(band.times).max() < 1.5 * (band.step or 0)
+    error = model.residual() if is_dense else model.waveform_error()  # then nothing is unseen
     is_forced = error > WARNED and math.isfinite(model.parameters) and not model.leaves_white_noise
     if is_forced and look_alikes(model, is_suspected=False):
         error = math.hypot(error, 0.7)  # lines that do not fit may as well be their aliases

@@ -37,6 +37,11 @@ def have_company(model: Model, times: Floats, values: Values) -> Mask:
     return _nearby(model, times, 1) > least
 
 
+def are_foreseen(model: Model, times: Floats, values: Values) -> Mask:
+    """Which of such samples lie where it says, although they are far from the mean."""
+    return _sizes(model, times, values) < np.abs(values - model.task.mean) / model.task.scale / 20
+
+
 def stand_out(model: Model, times: Floats, values: Values) -> Mask:
     """Which of such samples it misses far more than their neighbours, and than nearly any."""
     usual, rare = np.quantile(model.misses(), [0.5, 0.99])

@@ -111,3 +111,11 @@ def test_folded_frames_know_their_error(frames):
     folded = angie.fold(Recording(EXPERIMENT_1, steps, values, trigger=Trigger(0, 1e-8)))
     true = error_db(folded.values, noisy(rng, wave, np.arange(1000), 0.03))
     assert 20 * np.log10(folded.waveform_error) == pytest.approx(true, abs=3)
+
+
+def test_with_every_step_sampled_the_error_is_known():
+    times = np.arange(600) * 1e-6
+    values = np.random.default_rng(1).normal(size=600) * np.exp(-times / 2e-5)
+    found = angie.recover(times, values, model="bands", keep_all=True)
+    true = (found.waveform(times) - values).std() / values.std()
+    assert found.waveform_error == pytest.approx(true, rel=0.1)

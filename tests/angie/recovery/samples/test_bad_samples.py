@@ -144,3 +144,12 @@ def test_a_glitch_in_triggered_frames_goes_and_a_spike_of_one_step_stays(rng):
     folded = angie.fold(recording)
     assert folded.left_out == 1 and folded.values == pytest.approx(wave, abs=0.05)
     assert angie.fold(recording, keep_all=True).values.min() < -10
+
+
+@pytest.mark.parametrize("count", [30, 100, 300])
+def test_a_tone_in_step_with_the_grid_has_few_levels_and_none_is_a_glitch(steps, count):
+    for period in 2.5, 3, 4, 5, 6, 8, 10:
+        for phase in 0, 0.3, np.pi / 2:
+            values = np.cos(2 * np.pi * steps[:count] / period + phase).round(3)
+            found = angie.recover(GRID[steps[:count]], values, grid="1us", model="tones")
+            assert (found.left_out, found.warnings) == (0, ()), (period, phase)
