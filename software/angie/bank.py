@@ -13,7 +13,7 @@ from angie.files.common.input_file import opened, wrapped
 from angie.files.common.interface import Reading
 from angie.files.common.metadata import origin
 from angie.files.reading import read_bank
-from angie.points import Points, checked_points, in_seconds, point_type
+from angie.points import Points, checked_points, in_seconds
 from angie.showing import Shown
 from angie.spec import Spec
 from angie.system.atomic import PathLike
@@ -146,8 +146,8 @@ class Bank(Shown):
 
 def trusted_bank(spec: Spec, points: Points, **made: Any) -> Bank:
     """A bank around points that are known to be well formed, without a pass over them."""
-    bank = Bank(spec, np.ones((1, 1), point_type(spec)), **made)
-    object.__setattr__(bank, "points", points)
+    bank = object.__new__(Bank)
+    vars(bank).update(spec=spec, points=points, **made)  # the other fields keep their defaults
     return bank
 
 

@@ -8,7 +8,9 @@ import numpy as np
 from angie import generators, limits
 from angie.bank import Bank, trusted_bank
 from angie.errors import InputError, whole_number
+from angie.generation.refine.balance import balance_points
 from angie.generation.refine.best import keep_best, require_choice
+from angie.generation.refine.unique import remove_repeats, require_enough
 from angie.generators import integer
 from angie.generators.request import Request, checked_request
 from angie.generators.threads import fill_rows
@@ -78,9 +80,6 @@ def generate(
         If an argument is out of range, the bank would not fit in memory, or the generator or the
         spec does not allow what is asked.
     """
-    from angie.generation.refine.balance import balance_points
-    from angie.generation.refine.unique import remove_repeats, require_enough
-
     request = make_request(spec, count, generator, variance, seed)
     made = origin_of(generator, request, best_of, optimise, band)
     made |= {"balance": bool(balance), "unique": bool(unique)}
