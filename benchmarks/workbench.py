@@ -45,7 +45,7 @@ UPDATE = """async (input, seed) => {
 }"""
 
 # Nearly all that the link carries. The bank is a whole number of packets, and of the tone's cycles.
-SPEC, PATTERNS = angie.Spec("1ms", "1us", "180kHz", "3us"), 20
+SPEC, PATTERNS = angie.Spec("1ms", "1us", "180kHz", "3us"), 40
 
 # From a key in the sidebar until the server's new hint is on the page.
 ANSWER = """async (input) => {
