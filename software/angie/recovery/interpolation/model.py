@@ -205,11 +205,11 @@ class Interpolated(Model):
         replay, held = self.replay_error, self.held_out_error
         # Of a slow signal's aliases the blend rightly takes the lowest, whatever its filters do.
         return math.sqrt(
-            2.5 * replay**2  # a rebuilt waveform is easier than the signal was
-            + held**2 * min(0.03 + 8 * held**4, 0.6)  # gloomy, unless nothing is predictable
-            + 0.45 * min(self.whole.dissent, 3.8 * replay if self._is_slow else 1) ** 2
-            + 0.2 * rms(self.whole.surprises) ** 2
-            + self.task.burst_error**2
+            2.2 * replay**2  # a rebuilt waveform is easier than the signal was
+            + held**2 * min(0.04 + 10 * held**4, 0.6)  # gloomy, unless nothing is predictable
+            + 0.4 * min(self.whole.dissent, 4 * replay if self._is_slow else 1) ** 2
+            + 0.3 * min(rms(self.whole.surprises), 4 * replay) ** 2
+            + 0.4 * self.task.burst_error**2
             + self.unseen_error() ** 2
         )
 

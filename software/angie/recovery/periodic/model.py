@@ -122,9 +122,10 @@ class Periodic(Model):
         return max(cautious_rms(self.misses()), self._error_between_edges)
 
     def unseen_error(self) -> float:
-        return math.hypot(
-            self.cycle.blur(), self.cycle.freedom_of_edges, math.sqrt(self._unseen_share())
-        )
+        cycle = self.cycle
+        on_ramps = cycle.edges.doubt(cycle.frequency * (self.task.instants - self.middle))
+        jumps = max(cycle.blur(), on_ramps)
+        return math.hypot(jumps, cycle.freedom_of_edges, math.sqrt(self._unseen_share()))
 
     def offset(self) -> complex:
         level = self.cycle.coefficients[self.cycle.count].item()

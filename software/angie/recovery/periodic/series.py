@@ -51,6 +51,11 @@ class Edges:
         since = (phases[:, None] - self.starts + self.widths) % 1
         return np.asarray((since < 3 * self.widths).any(axis=1))
 
+    def doubt(self, phases: Floats) -> float:
+        """The RMS error at these phases, if each jump is equally likely anywhere on its ramp."""
+        along = np.minimum((phases[:, None] - self.starts) % 1 / self.widths, 1)
+        return math.sqrt((along * (1 - along)).mean(axis=0) @ np.abs(self.heights) ** 2)
+
     def harmonics(self, orders: Values) -> Values:
         """Their Fourier coefficients."""
         turns = np.exp(-2j * np.pi * np.outer(orders, self.starts + self.widths / 2))

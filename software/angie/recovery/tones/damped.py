@@ -104,7 +104,10 @@ class Damped(Model):
         powers = np.abs(self.fit.phasors) ** 2 * self.fit.problem.parts / 2
         rivals = np.count_nonzero(rates >= rates[:, None] / 2, axis=1)
         is_brief = np.searchsorted(times, self.start + 2 / rates) - first < _SAMPLES_A_LINE * rivals
-        return math.sqrt(powers @ (gap / 3.5 + is_brief / rates) / self.task.span)
+        # Lines that start in phase are at their strongest there.
+        opening = self.at(np.linspace(self.start, times[first], 16)) - self.fit.offset
+        misplaced = gap * max(powers.sum() / 3.5, rms(opening) ** 2 / 3)
+        return math.sqrt((misplaced + powers @ (is_brief / rates)) / self.task.span)
 
     def offset(self) -> complex:
         return self.task.mean + self.task.scale * self.fit.offset
@@ -192,7 +195,8 @@ def _onset(values: Values) -> int:
     first = int((power > 0.05 * power.max()).argmax())
     if first < 8 or (quiet := np.median(power[:first])) > 1e-3 * power.max():
         return 0
-    while first > 1 and power[first - 1] > 40 * quiet + 1e-12:
+    # A sample or two may fall where the ringing crosses zero.
+    while first > 1 and power[max(first - 3, 0) : first].max() > 40 * quiet + 1e-12:
         first -= 1
     return first
 

@@ -119,3 +119,26 @@ def test_with_every_step_sampled_the_error_is_known():
     found = angie.recover(times, values, model="bands", keep_all=True)
     true = (found.waveform(times) - values).std() / values.std()
     assert found.waveform_error == pytest.approx(true, rel=0.1)
+
+
+def test_ringing_is_traced_back_past_a_sample_that_falls_on_a_zero():
+    steps = angie.generate(EXPERIMENT_1, 4, seed=1).steps_played()
+    grid = np.arange(4001)
+    since = grid - steps[100] + 1
+    truth = np.sin(0.9 * (grid - steps[102])) * np.exp(-since / 500) * (since >= 0)
+    truth += 1e-3 * np.random.default_rng(1).normal(size=len(grid))
+    truth[steps[100:102]] *= 0.2 / np.abs(truth[steps[100:102]]).max()  # no louder than the onset
+    found = angie.recover(steps * 1e-6, truth[steps], model="damped", keep_all=True)
+    assert found.details["start_s"] < steps[100] * 1e-6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slow_sound_with_a_quick_onset_is_rebuilt_as_well_as_a_spline_does(seed):
+    spec, grid = angie.Spec("1ms", "1us", "250kHz", "2us"), np.arange(3001)
+    steps = angie.generate(spec, 3, seed=seed).steps_played()
+    onset = 0.3 * np.sin(0.45 * grid) * np.exp(-(((grid - 40) / 20) ** 2))
+    truth = onset + np.sin(0.05 * grid) * np.exp(-grid / 4000) * np.minimum(grid / 200, 1)
+    found, every = angie.recover(steps * 1e-6, truth[steps], model="bands"), grid[10:-10]
+    spline = waveforms.error_db(CubicSpline(steps, truth[steps])(every), truth[every])
+    assert waveforms.error_db(found.waveform(every * 1e-6), truth[every]) < spline + 2
