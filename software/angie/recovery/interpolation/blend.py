@@ -147,8 +147,8 @@ class Blend:
         filters = {each: self._filter(each, self.kept) for each in transforms}
         # A short window has too few samples to tell a slow signal from its alias by itself.
         if spline is not None and (power := rms(self._errors(spline)) ** 2 + _QUIETEST) < _SLOW:
-            for each in (each for each in transforms if isinstance(each, Gabor)):
-                filters[each].start_from(spline, power / self.kept.density)
+            for windows in (each for each in transforms if isinstance(each, Gabor)):
+                filters[windows].start_from(spline, power / self.kept.density)
         histories: dict[Transform, list[float]] = {each: [] for each in transforms}
 
         def advance(each: Transform) -> None:
@@ -168,15 +168,12 @@ class Blend:
             best = min(history[-1] for history in histories.values())
             running = [each for each in running if has_hope(histories[each], best)]
             steady = [histories[each][-1] for each in transforms if isinstance(each, Fourier)]
-            for each in running:
-                *earlier, error = histories[each]
-                is_due = isinstance(each, Gabor) and len(earlier) == _ROUGH_ROUNDS
-                if is_due and _SWEEPING * error < min(steady, default=0):
-                    rough, filters[each] = (
-                        filters[each],
-                        self._filter(replace(each, overlap=4), self.kept),
-                    )
-                    filters[each].start_from(rough.points, rough.spread)
+            for windows in (each for each in running if isinstance(each, Gabor)):
+                *earlier, error = histories[windows]
+                if len(earlier) == _ROUGH_ROUNDS and _SWEEPING * error < min(steady, default=0):
+                    finer = self._filter(replace(windows, overlap=4), self.kept)
+                    finer.start_from(filters[windows].points, filters[windows].spread)
+                    filters[windows] = finer
         return filters, {each: history[-1] for each, history in histories.items()}
 
     def _cross_validated(self, transform: Transform, noise: float, points: Values) -> Values:

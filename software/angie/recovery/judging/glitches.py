@@ -71,6 +71,11 @@ def glitches(model: Model, every: Floats, at: Indices, values: Values) -> list[F
         # Such a fit may miss a real event and no sample near it. It is believed only if it is no
         # alias, and if the glitches would cost more than half its own error.
         is_odd &= sizes > 2 * _SURE * model.replay_error
+        is_odd &= (times > model.task.times[0]) & (times < model.task.times[-1])  # else a guess
+        # Glitches fall anywhere. If most have another near them, they are one short event.
+        has_other = np.count_nonzero(np.abs(at[:, None] - at[is_odd]) <= _NEARBY, axis=1) > 1
+        if 2 * np.count_nonzero(is_odd & has_other) > np.count_nonzero(is_odd):
+            is_odd &= ~has_other
         is_odd &= np.sum(sizes[is_odd] ** 2) > 0.5 * len(every) * model.waveform_error() ** 2
     is_large = sizes >= sizes[is_odd].min(initial=np.inf) / 2
     # If many are missed as far that do not stand alone, such misses are the signal's habit.

@@ -127,7 +127,7 @@ def test_ringing_is_traced_back_past_a_sample_that_falls_on_a_zero():
     since = grid - steps[100] + 1
     truth = np.sin(0.9 * (grid - steps[102])) * np.exp(-since / 500) * (since >= 0)
     truth += 1e-3 * np.random.default_rng(1).normal(size=len(grid))
-    truth[steps[100:102]] *= 0.2 / np.abs(truth[steps[100:102]]).max()  # no louder than the onset
+    truth[steps[100:102]] *= 0.1 / np.abs(truth[steps[100:102]]).max()  # too quiet to be the onset
     found = angie.recover(steps * 1e-6, truth[steps], model="damped", keep_all=True)
     assert found.details["start_s"] < steps[100] * 1e-6
 
