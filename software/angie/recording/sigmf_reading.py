@@ -89,9 +89,11 @@ def _read_header(path: Path) -> dict[str, Any]:
             "it holds no instants, since `angie capture` did not write it: "
             "give its samples as a CSV file of times and values"
         )
-    if header["angie:version"] not in range(1, FORMAT_VERSION + 1):
+    if not isinstance(version := header["angie:version"], int | float):
+        raise InputError(f"angie:version must be a number, not {quoted(version)}")
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"its format version is {quoted(header['angie:version'])}, and this angie reads "
+            f"its format version is {quoted(version)}, and this angie reads "
             f"up to version {FORMAT_VERSION}: upgrade angie"
         )
     if header.get("core:datatype") != DATATYPE:

@@ -78,6 +78,7 @@ def test_metadata_saved_again_by_an_editor_reads_the_same(meta, encoding):
     ("key", "value", "words"),
     [
         ("angie:version", 4, "version is 4.*upgrade"),
+        ("angie:version", "1", "must be a number"),
         ("angie:trigger", {"delay": 0}, "a delay and an uncertainty"),
         ("angie:trigger", {"delay": 10**400, "uncertainty": 0}, "delay must be seconds"),
         ("angie:version", None, "holds no instants"),
