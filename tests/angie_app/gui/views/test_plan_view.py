@@ -67,7 +67,9 @@ def test_a_recording_is_planned_for_under_the_name_that_it_was_given(tab):
     tab.judges("error", "raw.cs8: it states no rate: give “Sample rate”")
     expect(tab.field("Sample rate")).to_be_visible()
 
-    tab.upload({"hum.wav": wav(np.sin(2.1 * np.arange(1000)), 8000)}, "Choose files")
+    steps = np.arange(8000)  # of a warble, whose search is long enough to cancel
+    warble = wav(np.sin(2.1 * steps + 30 * np.sin(steps / 300)), 8000)
+    tab.upload({"hum.wav": warble}, "Choose files")
     tab.says("hum.wav is open")
     tab.button("Make the plan").click()
     tab.says(re.compile(r"Planning: [1-9]"))
