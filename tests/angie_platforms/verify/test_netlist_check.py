@@ -148,7 +148,9 @@ def test_a_proof_that_does_not_end_is_not_claimed(triggered, monkeypatch):
 
 def test_a_ram_that_cannot_be_written_whole_is_found():
     def plant(modules):
-        for block in cells(modules["angie_top.capture.chain.driver.source_memory"], "SB_RAM40_4K"):
+        for block in cells(
+            modules["angie_top.capture.controller.chain.driver.source_memory"], "SB_RAM40_4K"
+        ):
             block["connections"]["WADDR"][7] = "0"
 
     project = Project(scaled("1us", 100), "icebreaker", adc="ad7476a")
