@@ -8,14 +8,26 @@ from pathlib import Path
 import pytest
 
 import angie
+from angie.planning.choosing import Chooser
+from angie.planning.signals import OfKind
 from support.pages import ROOT, blocks, commands
 
 PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted(ROOT.glob("docs/*.md")))]
 
 
 @pytest.mark.slow
+def test_the_readmes_plan(cli, monkeypatch):
+    """On four signals, and with no search for the top of the range, to save time."""
+    monkeypatch.setattr(OfKind, "trials", lambda *_: 4)
+    monkeypatch.setattr(Chooser, "highest", lambda _, lowest: lowest)
+    found = cli(*commands("README.md")[0], "--threads", 1, "--json").json
+    assert found["feasible"] and 500e3 < found["rate_hz"] < 750e3 and found["error_db"] < -35
+    assert angie.load("bank.npz").spec.actual_rate == pytest.approx(found["rate_hz"])
+
+
+@pytest.mark.slow
 def test_the_readmes_commands(cli):
-    built, captured, recovered = outcomes = [cli(*command) for command in commands("README.md")]
+    built, captured, recovered = outcomes = [cli(*each) for each in commands("README.md")[1:]]
     assert [outcome.status for outcome in outcomes] == [0, 0, 0]
     assert [built.out] == blocks("README.md", "text")
     assert Path("build/first/angie_top.bin").stat().st_size > 0
@@ -25,7 +37,7 @@ def test_the_readmes_commands(cli):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["specs", "formats", "sampler"])
+@pytest.mark.parametrize("page", ["specs", "formats", "sampler", "recovery"])
 def test_a_pages_commands(cli, page):
     Path("theirs.csv").write_text("5;33;56;74;97\n12;30;45;70;89\n")  # from a printf in formats.md
     assert {cli(*command).status for command in commands(f"docs/{page}.md")} == {0}
