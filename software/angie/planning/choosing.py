@@ -27,12 +27,20 @@ _DUTIES = 0.6, 0.7, 0.8, 0.9, 1.0  # shares of the highest rate, at which aliase
 _MOST_PROBED = 6000  # samples in a signal
 
 
-def drawn(hardware: HardwareLimits, seed: int, spec: Spec, frames: int, drawing: Drawing) -> Bank:
+def drawn(
+    hardware: HardwareLimits, is_file: bool, seed: int, spec: Spec, frames: int, drawing: Drawing
+) -> Bank:
     """A pattern for each frame, or as many as fit, from the seed that leaves the least holes."""
     seeds, count = [(seed + n) & limits.SEED for n in range(_SEEDS)], frames
+
+    def cost(bank: Bank) -> tuple[bool, float]:
+        # A file counts from step 0, so one that is as long as the frames ends a step before them.
+        steps = bank.steps_played(frames)
+        return is_file and steps[-1] == frames * spec.grid_points, _holes(steps)
+
     while True:
         banks = (generate(spec, count, *drawing[:2], each, threads=1) for each in seeds)
-        bank = min(banks, key=lambda each: _holes(each.steps_played(frames)))
+        bank = min(banks, key=cost)
         if not 0 < (fits := hardware.patterns_that_fit(bank) or 0) < count:
             return bank
         count = fits

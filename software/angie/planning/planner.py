@@ -134,7 +134,11 @@ def plan(
     signals, framing = problem.signals, problem.framing
     trials = signals.trials(max(framing.steps, framing.frame or 0))
     with parallel_map(threads, scheduler) as mapper:
-        draw = partial(drawn, framing.hardware, seed) if bank is None else lambda *_: bank
+        draw = (
+            partial(drawn, framing.hardware, isinstance(signals, OfFile), seed)
+            if bank is None
+            else lambda *_: bank
+        )
         search = Search(
             signals, framing, problem.input, problem.recovery, draw, partial(_start, signals),
             mapper, progress, cancel, expected=trials + 2 if bank else 3 * trials + 10,
