@@ -2,8 +2,7 @@
 
 from angie.recording.model import Recording, load_recording
 from angie.recording.names import is_recording
-from angie.recording.sigmf_reading import is_triggered
 from angie.recording.sigmf_writing import MOST_SAMPLES
 from angie.recording.trigger import Trigger
 
-__all__ = ["MOST_SAMPLES", "Recording", "Trigger", "is_recording", "is_triggered", "load_recording"]
+__all__ = ["MOST_SAMPLES", "Recording", "Trigger", "is_recording", "load_recording"]

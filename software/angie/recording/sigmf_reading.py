@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from angie.errors import InputError, quoted, whole_number
-from angie.recording.names import DATA, META, STEPS, Files, files_of, is_recording
+from angie.recording.names import DATA, META, STEPS, Files, files_of
 from angie.recording.sigmf_writing import DATATYPE, FORMAT_VERSION, MOST_SAMPLES, STEP, VOLTS
 from angie.recording.trigger import Trigger
 from angie.spec import Spec
@@ -60,15 +59,6 @@ def load_sigmf(path: atomic.PathLike, make: Callable[..., T], frames: range | No
         ) from error
     except InputError as error:
         raise InputError(f"cannot read {files.meta}: {error}") from None
-
-
-def is_triggered(path: atomic.PathLike) -> bool:
-    """Whether `path` names a triggered recording. One that cannot be read is not."""
-    with suppress(OSError, InputError):
-        meta = files_of(path).meta
-        if is_recording(path) and _size(meta) <= _MOST_META_BYTES:
-            return _read_header(meta).get("angie:trigger") is not None
-    return False
 
 
 def _size(path: Path) -> int:
