@@ -37,10 +37,10 @@ def test_each_channel_keeps_its_own_tones_and_shares_the_frequencies():
 def test_a_tone_lost_in_one_channels_noise_is_measured_at_the_others_frequency():
     scores, alone = [], 0
     for seed in range(12):
-        times, rng = steps_of(1, seed) * 1e-6, np.random.default_rng(seed)
+        times, rng = steps_of(5, seed) * 1e-6, np.random.default_rng(seed)
         hertz, lead = rng.uniform(1e4, 4.9e5), rng.uniform(-3, 3)
-        strong = tone(hertz, times) + rng.normal(0, 0.02, 100)
-        weak = 0.7 * tone(hertz, times, lead) + rng.normal(0, 1, 100)
+        strong = tone(hertz, times) + rng.normal(0, 0.02, 500)
+        weak = 0.3 * tone(hertz, times, lead) + rng.normal(0, 1, 500)
         alone += len(angie.recover(times, weak, model="tones").tones)
         found = angie.recover(times, np.column_stack([strong, weak]), model="tones")
         for shared in found.details["shared_tones"]:
@@ -51,8 +51,8 @@ def test_a_tone_lost_in_one_channels_noise_is_measured_at_the_others_frequency()
 
 
 def test_a_tone_too_weak_for_any_one_channel_is_found_by_eight():
-    times, rng = steps_of(4) * 1e-6, np.random.default_rng(2)
-    values = 0.24 * tone(123e3, times[:, None], np.arange(8)) + rng.normal(0, 1, (400, 8))
+    times, rng = steps_of(5) * 1e-6, np.random.default_rng(2)
+    values = 0.19 * tone(123e3, times[:, None], np.arange(8)) + rng.normal(0, 1, (500, 8))
     assert not any(angie.recover(times, each, model="tones").tones for each in values.T)
     found = angie.recover(times, values, model="tones")
     hertz = [each.frequency_hz for one in found.channels for each in one.tones]
