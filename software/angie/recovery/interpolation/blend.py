@@ -99,7 +99,8 @@ class Blend:
         plain: list[_Member] = [] if self.lattice.shift else [self._linear, self._cubic]
         lines = [each(self.kept, self.kept.values) for each in plain]
         filters, scores = self._raced(transforms, *lines[1:])
-        ranked = sorted(transforms, key=scores.__getitem__)[:_MOST_FILTERS]
+        sound = self._without_aliases(filters, *lines[1:])
+        ranked = sorted(sound, key=scores.__getitem__)[:_MOST_FILTERS]
         close = [each for each in ranked if scores[each] <= _CLOSE * scores[ranked[0]]]
         trials = [filters[each].points[: self.count] for each in close]
         close = [filters[each].transform for each in close]
@@ -175,6 +176,22 @@ class Blend:
                     finer.start_from(filters[windows].points, filters[windows].spread)
                     filters[windows] = finer
         return filters, {each: history[-1] for each, history in histories.items()}
+
+    def _without_aliases(
+        self, filters: dict[Transform, Wiener], spline: Values | None = None
+    ) -> list[Transform]:
+        """Those that stray from a good spline by no more than it errs, if any do.
+
+        Where the gaps are even, a filter can keep an alias that no sample sees.
+        """
+        if spline is None or (error := rms(self._errors(spline))) ** 2 > _SLOW:
+            return list(filters)
+        places, gaps = self.every.places, np.diff(self.every.places)
+        middles = np.rint(places[:-1] + gaps / 2)[gaps < 2.5 * np.median(gaps)].astype(int)
+        strays = {
+            each: rms(wiener.points[middles] - spline[middles]) for each, wiener in filters.items()
+        }
+        return [each for each in filters if strays[each] < 2 * error] or list(filters)
 
     def _cross_validated(self, transform: Transform, noise: float, points: Values) -> Values:
         every, errors = self.every, np.empty_like(self.every.values)

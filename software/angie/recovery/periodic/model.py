@@ -36,6 +36,7 @@ from angie.units import format_frequency, format_time
 
 _MOST_TRIED, _MOST_FITTED = 2**13, 2**16  # samples
 _HOPELESS = 0.7  # a held-out error
+_FEW_SAMPLES = 500
 _CLEAR = 10.0  # a harmonic's power over its variance, to be listed
 
 
@@ -124,7 +125,7 @@ class Periodic(Model):
     def unseen_error(self) -> float:
         cycle = self.cycle
         on_ramps = cycle.edges.doubt(cycle.frequency * (self.task.instants - self.middle))
-        jumps = max(cycle.blur(), on_ramps)
+        jumps = max(cycle.blur(), on_ramps, self._unplaced_edges())
         return math.hypot(jumps, cycle.freedom_of_edges, math.sqrt(self._unseen_share()))
 
     def offset(self) -> complex:
@@ -196,6 +197,17 @@ class Periodic(Model):
         title = f"One cycle of {format_frequency(fundamental, 7)}"
         lines = [Tone(each["frequency_hz"], each["amplitude"]) for each in _strongest_first(found)]
         return Panel(title, "time", value_name(found), traces), line_spectrum(found, lines)
+
+    def _unplaced_edges(self) -> float:
+        """Few samples cannot show an edge's form: it may be a jump anywhere between two of them."""
+        problem, frequency = self.cycle.problem, self.cycle.frequency
+        if len(problem.times) > _FEW_SAMPLES:
+            return 0.0
+        order = np.argsort(phases := frequency * problem.times % 1)
+        gaps = np.diff(phases[order], append=phases[order[0]] + 1)
+        jumps = np.abs(np.roll(problem.values[order], -1) - problem.values[order])
+        is_edge = (jumps > 10 * np.median(jumps)) & (gaps > frequency / problem.top)
+        return math.sqrt((jumps**2 * gaps)[is_edge].sum() / 5)
 
     def _unseen_share(self) -> float:
         """Of the cycle, in stretches of phase that no sample falls on."""

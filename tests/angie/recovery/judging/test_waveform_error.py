@@ -142,3 +142,12 @@ def test_a_slow_sound_with_a_quick_onset_is_rebuilt_as_well_as_a_spline_does(see
     found, every = angie.recover(steps * 1e-6, truth[steps], model="bands"), grid[10:-10]
     spline = waveforms.error_db(CubicSpline(steps, truth[steps])(every), truth[every])
     assert waveforms.error_db(found.waveform(every * 1e-6), truth[every]) < spline + 2
+
+
+@pytest.mark.slow
+def test_a_slow_signal_keeps_no_alias_where_the_gaps_are_even():
+    steps = np.arange(4000)
+    read = np.sin(0.15 * steps) * (1.5 + np.tanh(np.sin(steps / 300) * 9)) + np.sin(0.02 * steps)
+    read = noisy(np.random.default_rng(1), read, steps, 0.001)
+    _, true, _ = judged(read, "490kHz", "2us", "angie", model="bands")
+    assert true < -45
