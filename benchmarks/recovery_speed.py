@@ -10,6 +10,8 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -72,18 +74,33 @@ def short(work: Path, versions: dict[str, Environment], folder: Path | None) -> 
             row(name, version, *(f"{x:.2f}" for x in (*figures, np.median(wall / ours))))
 
 
+def record(work: Path, frames: int) -> None:
+    rng, steps = np.random.default_rng(1), angie.generate(SPEC, frames, seed=1).steps_played()
+    truth = channel(rng, np.arange(steps[-1] + 1) * 1e-6).real
+    angie.Recording(SPEC, steps, noisy(rng, truth, steps)).save(work / "take")
+    np.save(work / "truth.npy", truth[steps[0] :])
+
+
+def score(work: Path) -> float:
+    return error_db(np.load(work / "rebuilt.npy"), np.load(work / "truth.npy"))
+
+
+def apart(job: Callable, *arguments: object) -> object:
+    """In another process, since a command inherits this one's peak of memory."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(job, *arguments).result()
+
+
 def long(work: Path, versions: dict[str, Environment], lengths: list[int]) -> None:
     heading("frames", "code", "wall s", "CPU s", "peak MiB", "error, dB", "ratio")
     for frames in lengths:
-        rng, steps = np.random.default_rng(1), angie.generate(SPEC, frames, seed=1).steps_played()
-        truth = channel(rng, np.arange(steps[-1] + 1) * 1e-6).real
-        angie.Recording(SPEC, steps, noisy(rng, truth, steps)).save(work / "take")
+        apart(record, work, frames)
         ours = None
         for version, env in versions.items():
             command = "recover", "take", "-o", "rebuilt.npy"
             runs = [measure(*command, folder=str(work), env=env) for _ in range(2)]
             run = min(runs, key=lambda each: each.wall_seconds)
-            error = error_db(np.load(work / "rebuilt.npy"), truth[steps[0] :])
+            error = apart(score, work)
             ours = ours or run.wall_seconds
             figures = *run[1:], error, run.wall_seconds / ours
             row(f"{frames:,}", version, *(f"{x:.1f}" for x in figures))
