@@ -51,11 +51,9 @@ class SampleOptions:
         str | None, Option(metavar="NAME", help="Which recording or file of an archive to read.")
     ] = None
 
-    def read(
-        self, path: Path, given: SpecOptions, iq: bool = False
-    ) -> tuple["Samples", Quantity | None]:
+    def read(self, path: Path, given: SpecOptions) -> tuple["Samples", Quantity | None]:
         """The samples, and their grid if the flags or the file state one. Prints any notes."""
-        samples, grid, _ = self.load(path, stated_grid(given), iq)
+        samples, grid, _ = self.load(path, stated_grid(given))
         for note in samples.notes:
             output.note(note)
         return samples, grid

@@ -98,8 +98,9 @@ class Blend:
         """The waveform, by way of these transforms."""
         plain: list[_Member] = [] if self.lattice.shift else [self._linear, self._cubic]
         lines = [each(self.kept, self.kept.values) for each in plain]
-        filters, scores = self._raced(transforms, *lines[1:])
-        sound = self._without_aliases(filters, *lines[1:])
+        is_slow = bool(lines) and rms(self._errors(lines[1])) ** 2 + _QUIETEST < _SLOW
+        filters, scores = self._raced(transforms, lines[1] if is_slow else None)
+        sound = self._without_aliases(filters, lines[1]) if is_slow else transforms
         ranked = sorted(sound, key=scores.__getitem__)[:_MOST_FILTERS]
         close = [each for each in ranked if scores[each] <= _CLOSE * scores[ranked[0]]]
         trials = [filters[each].points[: self.count] for each in close]
@@ -147,7 +148,8 @@ class Blend:
         """Adapt a filter in each transform until its error settles, or it falls far behind."""
         filters = {each: self._filter(each, self.kept) for each in transforms}
         # A short window has too few samples to tell a slow signal from its alias by itself.
-        if spline is not None and (power := rms(self._errors(spline)) ** 2 + _QUIETEST) < _SLOW:
+        if spline is not None:
+            power = rms(self._errors(spline)) ** 2 + _QUIETEST
             for windows in (each for each in transforms if isinstance(each, Gabor)):
                 filters[windows].start_from(spline, power / self.kept.density)
         histories: dict[Transform, list[float]] = {each: [] for each in transforms}
@@ -177,15 +179,12 @@ class Blend:
                     filters[windows] = finer
         return filters, {each: history[-1] for each, history in histories.items()}
 
-    def _without_aliases(
-        self, filters: dict[Transform, Wiener], spline: Values | None = None
-    ) -> list[Transform]:
+    def _without_aliases(self, filters: dict[Transform, Wiener], spline: Values) -> list[Transform]:
         """Those that stray from a good spline by no more than it errs, if any do.
 
         Where the gaps are even, a filter can keep an alias that no sample sees.
         """
-        if spline is None or (error := rms(self._errors(spline))) ** 2 > _SLOW:
-            return list(filters)
+        error = rms(self._errors(spline))
         places, gaps = self.every.places, np.diff(self.every.places)
         middles = np.rint(places[:-1] + gaps / 2)[gaps < 2.5 * np.median(gaps)].astype(int)
         strays = {
